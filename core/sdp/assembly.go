@@ -1,0 +1,149 @@
+package sdp
+
+import (
+	"lqtui/core/internal/dense"
+)
+
+// pivotFloor is the share of a diagonal entry below which its pivot is rounding error.
+const pivotFloor = 1e-15
+
+// assemble fills block row i of the Schur complement.
+func (s *solver) assemble(i int, w *scratch) {
+	r := &s.schur.rows[i]
+	r.m.Zero()
+	for _, u := range r.uses {
+		k := &s.cones[u.cone]
+		t := &k.terms[u.term]
+		if k.sparse {
+			s.assembleSparse(i, k, t, w)
+			continue
+		}
+		for j := range k.terms {
+			other := &k.terms[j]
+			if column, stored := s.schur.place(i, other.group); stored {
+				addKronecker(&r.m, column, t.weight*other.weight, w.a.Mul(&t.p, &other.pt), w)
+			}
+		}
+	}
+	for j := range r.floor {
+		if r.m.At(j, j) == 0 { // padding, or an unknown that appears nowhere
+			r.m.Set(j, j, 1)
+		}
+		r.floor[j] = pivotFloor * r.m.At(j, j)
+	}
+}
+
+// place is the column of a group's block in row i. Blocks left of the diagonal are not stored.
+func (f *schur) place(i, group int) (column int, stored bool) {
+	if row := f.position[group]; row > i {
+		return f.rows[i].column(row), true
+	}
+	return 0, f.position[group] == i
+}
+
+// addKronecker adds the symmetric Kronecker product of v with itself: the entry for
+// unknowns (i, j) and (k, l) is 2(v_ik v_jl + v_il v_jk), halved for each that is diagonal.
+// Spreading v over the pairs (k, l) first makes each row one vector operation.
+func addKronecker(m *dense.Mat, column int, weight float64, v *dense.Mat, w *scratch) {
+	pairs := v.Cols * (v.Cols + 1) / 2
+	first, second := w.b.Shape(v.Rows, pairs).Zero(), w.c.Shape(v.Rows, pairs).Zero()
+	for i := range v.Rows {
+		row, byK, byL := v.Row(i), first.Row(i), second.Row(i)
+		for k, vk := range row {
+			rest := row[k:]
+			toK, toL := byK[:len(rest)], byL[:len(rest)]
+			for l, vl := range rest {
+				toK[l], toL[l] = vk, vl
+			}
+			toL[0] /= 2
+			byK, byL = byK[len(rest):], byL[len(rest):]
+		}
+	}
+	width, at := first.Stride, 0
+	for i := range v.Rows {
+		factor := weight
+		for j := i; j < v.Rows; j++ {
+			skip := 0
+			if column == 0 {
+				skip = at &^ 3
+			}
+			a, b := i*width+skip, j*width+skip
+			dense.AddProducts(m.Data[at*m.Stride+column:][skip:width], factor,
+				first.Data[a:], second.Data[b:], second.Data[a:], first.Data[b:])
+			factor = 2 * weight
+			at++
+		}
+	}
+}
+
+// assembleSparse adds ⟨F_a, W F_b W⟩ for the unknowns a of term t: cell by cell when F_a has
+// few, and otherwise through the dense W F_a W.
+func (s *solver) assembleSparse(i int, k *cone, t *term, w *scratch) {
+	r := &s.schur.rows[i]
+	for _, a := range t.unknowns {
+		if k.nonzeros > 1000 && s.cancelled() {
+			return
+		}
+		cells := len(a.cells)
+		viaDense := 4*(cells-1)*k.nonzeros > min(2*cells, k.size)*k.size*k.size/8+k.size*k.size
+		if viaDense {
+			k.sandwich(a, w)
+		}
+		for j := range k.terms {
+			column, stored := s.schur.place(i, k.terms[j].group)
+			if !stored {
+				continue
+			}
+			row := r.m.Row(a.index)[column:]
+			for _, b := range k.terms[j].unknowns {
+				switch {
+				case column == 0 && b.index < a.index:
+				case viaDense:
+					row[b.index] += b.inner(&w.a)
+				default:
+					row[b.index] += k.pairing(a, b)
+				}
+			}
+		}
+	}
+}
+
+func (k *cone) pairing(a, b coefficient) float64 {
+	sum := 0.0
+	for _, x := range a.cells {
+		p, q, inner := k.w.Row(x.row), k.w.Row(x.col), 0.0
+		for _, y := range b.cells {
+			inner += y.value * (p[y.row]*q[y.col] + p[y.col]*q[y.row])
+		}
+		sum += x.value * inner
+	}
+	return 2 * sum
+}
+
+// sandwich sets w.a = W F W, from the rows in which F has entries.
+func (k *cone) sandwich(f coefficient, w *scratch) {
+	if len(w.slot) < k.size {
+		w.slot = make([]int, k.size)
+	}
+	used := 0
+	for _, c := range f.cells {
+		for _, row := range [...]int{c.row, c.col} {
+			if w.slot[row] == 0 {
+				used++
+				w.slot[row] = used
+			}
+		}
+	}
+	rows, fw := w.b.Shape(used, k.size).Zero(), w.c.Shape(used, k.size).Zero()
+	for _, c := range f.cells {
+		dense.Axpy(c.value, k.w.Row(c.col), fw.Row(w.slot[c.row]-1))
+		dense.Axpy(c.value, k.w.Row(c.row), fw.Row(w.slot[c.col]-1))
+	}
+	for row, slot := range w.slot[:k.size] {
+		if slot > 0 {
+			copy(rows.Row(slot-1), k.w.Row(row))
+			w.slot[row] = 0
+		}
+	}
+	w.a.MulT(rows, fw)
+}

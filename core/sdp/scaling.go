@@ -1,0 +1,185 @@
+package sdp
+
+import (
+	"math"
+
+	"lqtui/core/internal/dense"
+)
+
+// start sets y = 0 and makes each S and Z a multiple of the identity. An infeasible method
+// converges when the start dominates the solution, so the default errs on the large side.
+func (s *solver) start() {
+	constant, residual := 0.0, 0.0
+	for j := range s.cones {
+		k := &s.cones[j]
+		slack, dual := s.settings.Start, s.settings.Start
+		if slack == 0 {
+			slack, dual = k.cautiousStart(s.c)
+		}
+		k.slack0 = slack
+		squares := dense.Dot(k.constant.Data, k.constant.Data)
+		constant += squares
+		residual += squares
+		for i := range k.size {
+			k.gt.Set(i, i, 1)
+			k.lambda[i] = dual
+			residual += slack * (slack - 2*k.constant.At(i, i))
+		}
+	}
+	s.progress.constantNorm = math.Sqrt(constant)
+	s.progress.residualNorm0 = math.Sqrt(max(residual, 0))
+	s.progress.operatorNorms = s.operatorNorms()
+}
+
+func (k *cone) cautiousStart(c []float64) (slack, dual float64) {
+	n := float64(k.size)
+	slack = max(10, math.Sqrt(n), norm(k.constant.Data))
+	dual = max(10, math.Sqrt(n))
+	k.eachNorm(func(unknown int, size float64) {
+		slack = max(slack, size)
+		dual = max(dual, n*(1+math.Abs(c[unknown]))/(1+size))
+	})
+	return 10 * slack, 10 * dual
+}
+
+// operatorNorms returns the size of each unknown's coefficients, over all cones.
+func (s *solver) operatorNorms() []float64 {
+	norms := make([]float64, len(s.c))
+	for j := range s.cones {
+		s.cones[j].eachNorm(func(unknown int, size float64) { norms[unknown] = max(norms[unknown], size) })
+	}
+	return norms
+}
+
+// eachNorm reports the Frobenius norm, to within a small factor, of each unknown's matrix.
+func (k *cone) eachNorm(report func(unknown int, size float64)) {
+	for i := range k.terms {
+		t := &k.terms[i]
+		for _, u := range t.unknowns {
+			squares := 0.0
+			for _, c := range u.cells {
+				squares += 2 * c.value * c.value
+			}
+			report(t.offset+u.index, math.Sqrt(squares))
+		}
+		size := math.Abs(t.weight) * dense.Dot(t.t.Data, t.t.Data) / float64(max(t.t.Rows, 1))
+		for unknown := range t.t.Rows * (t.t.Rows + 1) / 2 {
+			report(t.offset+unknown, size)
+		}
+	}
+}
+
+// move takes the step, finds the scaling at the new iterate and evaluates the residuals
+// there. It fails if rounding has pushed the iterate out of the cone.
+func (s *solver) move(step stepLengths) bool {
+	dense.Axpy(step.primal, s.dy, s.y)
+	s.theta *= 1 - step.primal
+	s.eachCone(func(k *cone, sums *chunk, w *scratch) {
+		if !k.rescale(s.y, s.theta, step, w) {
+			sums.failed = true
+			return
+		}
+		sums.sz += dense.Dot(k.lambda, k.lambda)
+		sums.cz += k.evaluate(s.theta, w)
+	})
+	s.mu, s.dualCZ = 0, 0
+	for _, sums := range s.chunks {
+		if sums.failed {
+			return false
+		}
+		s.mu += sums.sz / float64(s.order)
+		s.dualCZ += sums.cz
+	}
+	for i, c := range s.c {
+		s.dualResidual[i] = -c
+	}
+	s.gather(s.dualResidual, ofDual)
+	return true
+}
+
+// stepped sets m = Λ + length·d.
+func (k *cone) stepped(m *dense.Mat, length float64, d *dense.Mat) *dense.Mat {
+	dense.Axpy(length, d.Data, m.Shape(k.size, k.size).Zero().Data)
+	for i, v := range k.lambda {
+		m.Add(i, i, v)
+	}
+	return m
+}
+
+// rescale finds the Nesterov-Todd scaling. With Z = R'R and R S R' = V'Λ²V, it is
+// G' = Λ^(−1/2) V R. Z lives only as this product, so it is always positive definite.
+func (k *cone) rescale(y []float64, theta float64, step stepLengths, w *scratch) bool {
+	slack := w.c.Shape(k.size, k.size).Zero()
+	dense.Axpy(1-theta, k.constant.Data, slack.Data)
+	for i := range k.size {
+		slack.Add(i, i, theta*k.slack0)
+	}
+	k.add(slack, y, w)
+
+	if !k.stepped(&w.a, step.dual, &k.dz).Cholesky() {
+		return false
+	}
+	root := w.d.Mul(&w.a, &k.gt)
+	w.a.Mul(root, slack)
+	if !w.eigen.Factor(w.c.Mul(&w.a, w.b.TransposeOf(root)), true) {
+		return false
+	}
+	for i, v := range w.eigen.Values {
+		if !(v > 0) {
+			return false
+		}
+		k.lambda[i] = math.Sqrt(v)
+		scaleRow(w.eigen.Vectors.Row(i), 1/math.Sqrt(k.lambda[i]))
+	}
+	k.gt.Mul(&w.eigen.Vectors, root)
+	return true
+}
+
+// evaluate prepares what the Newton system needs at a new scaling, and returns ⟨C, Z⟩.
+func (k *cone) evaluate(theta float64, w *scratch) float64 {
+	g := w.c.TransposeOf(&k.gt)
+	if k.sparse {
+		k.w.Mul(k.g.CopyOf(g), &k.gt)
+	} else {
+		for i := range k.terms {
+			t := &k.terms[i]
+			t.pt.TransposeOf(t.p.Mul(&t.t, g))
+		}
+	}
+
+	cz := 0.0
+	gtc := w.d.Mul(&k.gt, &k.constant)
+	for i, v := range k.lambda {
+		cz += v * dense.Dot(gtc.Row(i), k.gt.Row(i))
+	}
+	k.residual.Zero()
+	if theta > 0 {
+		dense.Axpy(-k.slack0, k.gt.Data, gtc.Data)
+		k.residual.AddMulT(theta, w.a.TransposeOf(gtc), g)
+		k.takeAdjoint(ofTarget, &k.residual, w)
+	}
+
+	// The predictor wants ds + dz = −Λ.
+	w.c.Zero()
+	k.dz.Zero()
+	for i, v := range k.lambda {
+		w.c.Set(i, i, v)
+		k.dz.Set(i, i, -v)
+	}
+	k.takeAdjoint(ofDual, &w.c, w)
+	return cz
+}
+
+// remember keeps the multiplier of the present iterate.
+func (k *cone) remember() {
+	k.best.CopyOf(&k.gt)
+	for i, v := range k.lambda {
+		scaleRow(k.best.Row(i), math.Sqrt(v))
+	}
+}
+
+func scaleRow(row []float64, factor float64) {
+	for j := range row {
+		row[j] *= factor
+	}
+}

@@ -1,0 +1,75 @@
+package sdp
+
+import (
+	"lqtui/core/internal/dense"
+	"lqtui/core/internal/par"
+)
+
+// factorSchur forms and factors Ã*Ã a block row at a time, while the row is in cache. It
+// fails only when cancelled.
+func (s *solver) factorSchur() bool {
+	f, stop := &s.schur, s.cancelled
+	run := func(worker, lane int) {
+		var arena dense.Arena
+		from, to := f.lane(lane)
+		for i := from; i < to && !stop(); i++ {
+			r := &f.rows[i]
+			if r.v == nil {
+				r.m, r.v, r.floor = arena.Mat(r.m.Rows, r.m.Cols), arena.Vector(r.m.Cols), arena.Vector(r.m.Rows)
+			}
+			s.assemble(i, &s.scratch[worker])
+			f.downdate(i, stop)
+			r.m.Eliminate(r.floor, stop)
+		}
+	}
+	par.Do(f.workers, 2, run)
+	run(0, 2)
+	return !stop()
+}
+
+// downdate subtracts the eliminated rows above from row i.
+func (f *schur) downdate(i int, stop func() bool) {
+	r := &f.rows[i]
+	for _, e := range r.earlier {
+		above := &f.rows[e.row]
+		r.m.Downdate(0, r.m.Rows, &above.m, e.column, e.column, stop)
+		for _, b := range above.later {
+			if b.row > i {
+				r.m.Downdate(r.column(b.row), f.rows[b.row].m.Rows, &above.m, e.column, b.column, stop)
+			}
+		}
+	}
+}
+
+// solve sets x to the solution for b, by the factor.
+func (f *schur) solve(x, b []float64) {
+	forward := func(_, lane int) {
+		from, to := f.lane(lane)
+		for i := from; i < to; i++ {
+			r := &f.rows[i]
+			n := r.m.Rows
+			copy(r.v[:n], b[r.offset:])
+			clear(r.v[n:])
+			for _, e := range r.earlier {
+				dense.Axpy(1, f.rows[e.row].v[e.column:e.column+n], r.v)
+			}
+			r.m.Forward(r.v)
+		}
+	}
+	backward := func(_, lane int) {
+		from, to := f.lane(lane)
+		for i := to - 1; i >= from; i-- {
+			r := &f.rows[i]
+			for _, l := range r.later {
+				below := &f.rows[l.row]
+				copy(r.v[l.column:], below.v[:below.m.Rows])
+			}
+			r.m.Backward(r.v)
+			copy(x[r.offset:], r.v[:r.count])
+		}
+	}
+	par.Do(f.workers, 2, forward)
+	forward(0, 2)
+	backward(0, 2)
+	par.Do(f.workers, 2, backward)
+}

@@ -1,0 +1,169 @@
+package sdp
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"lqtui/core/internal/dense"
+	"lqtui/core/internal/par"
+)
+
+// Solve runs the interior-point method. The error is for a malformed problem only; the
+// result's status tells how the solve went.
+func Solve(ctx context.Context, p *Problem, settings Settings) (*Result, error) {
+	settings, err := settings.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	s := newSolver(ctx, p, settings)
+	return s.result(s.run()), nil
+}
+
+func (s *solver) run() Status {
+	var step stepLengths
+	for number := 0; ; number++ {
+		if !s.move(step) {
+			return s.stuck()
+		}
+		now := s.measure(number, step)
+		if status, over := s.judge(now); over {
+			return status
+		}
+		if !s.factorSchur() {
+			return s.stuck()
+		}
+
+		// The predictor aims straight at the optimum. How far it gets says how much
+		// centring the corrector needs.
+		s.predictor()
+		predicted := s.direction(1)
+		s.corrector(s.centring(predicted) * s.mu)
+		step = s.damp(s.direction(farStep), predicted)
+	}
+}
+
+// solver is the state of one solve. Vectors over the unknowns hold each group, padded, at
+// its offset.
+type solver struct {
+	problem  *Problem
+	settings Settings
+	done     <-chan struct{}
+	began    time.Time
+
+	cones  []cone
+	schur  schur
+	offset []int
+	order  int // the sum of the inequalities' sizes
+
+	c, y, dy, rhs []float64
+	dualResidual  []float64 // A*(Z) − c
+	// The primal residual stays a multiple of the starting one: S = C + A(y) − θ(C − S₀).
+	theta      float64
+	mu, dualCZ float64 // ⟨S, Z⟩/order and ⟨C, Z⟩
+	refine     bool    // rounding has shown in the Newton solves
+	fix        []float64
+
+	progress progress
+	chunks   []chunk
+	scratch  []scratch
+}
+
+// chunk is a run of cones that one worker takes at a time, with the sums over them. Chunks
+// do not depend on the number of cores, so neither does the result.
+type chunk struct {
+	from, to int
+	failed   bool
+	sz, cz   float64
+	reach    reach
+}
+
+// scratch is one worker's temporary storage.
+type scratch struct {
+	a, b, c, d dense.Mat
+	eigen      dense.Eigen
+	slot       []int
+	_          [64]byte // keeps workers off each other's cache lines
+}
+
+func newSolver(ctx context.Context, p *Problem, settings Settings) *solver {
+	s := &solver{problem: p, settings: settings, done: ctx.Done(), began: time.Now(), theta: 1}
+	s.offset = make([]int, len(p.Groups)+1)
+	for g, group := range p.Groups {
+		s.offset[g+1] = s.offset[g] + dense.Pad(len(group.Objective))
+	}
+	for _, v := range []*[]float64{&s.c, &s.y, &s.dy, &s.rhs, &s.dualResidual, &s.progress.y} {
+		*v = make([]float64, s.offset[len(p.Groups)])
+	}
+	for g, group := range p.Groups {
+		dense.Axpy(s.sense(), group.Objective, s.c[s.offset[g]:])
+	}
+
+	const chunkFlops = 2e5
+	s.cones = make([]cone, len(p.LMIs))
+	total, pending := 0.0, 0.0
+	for j, l := range p.LMIs {
+		s.order += l.Size
+		flops := 2000 + 20*math.Pow(float64(l.Size), 3)
+		if pending == 0 {
+			s.chunks = append(s.chunks, chunk{from: j})
+		}
+		s.chunks[len(s.chunks)-1].to = j + 1
+		total += flops
+		if pending += flops; pending > chunkFlops {
+			pending = 0
+		}
+	}
+	s.scratch = make([]scratch, par.Workers(max(len(s.chunks), 2), total))
+	arenas := make([]dense.Arena, len(s.scratch))
+	par.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
+		for j := s.chunks[i].from; j < s.chunks[i].to; j++ {
+			s.cones[j].build(&arenas[worker], s, &p.LMIs[j])
+		}
+	})
+	s.start()
+	s.schur.analyse(s)
+	return s
+}
+
+// sense turns the problem's objective into one to minimise.
+func (s *solver) sense() float64 {
+	if s.problem.Maximize {
+		return -1
+	}
+	return 1
+}
+
+func (s *solver) cancelled() bool {
+	select {
+	case <-s.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// eachCone calls f on every cone, in parallel, with its chunk's sums cleared beforehand.
+func (s *solver) eachCone(f func(k *cone, sums *chunk, w *scratch)) {
+	par.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
+		sums := chunk{from: s.chunks[i].from, to: s.chunks[i].to, failed: s.cancelled()}
+		for j := sums.from; j < sums.to && !sums.failed; j++ {
+			f(&s.cones[j], &sums, &s.scratch[worker])
+		}
+		s.chunks[i] = sums
+	})
+}
+
+// gather adds to v the given adjoint of every cone.
+func (s *solver) gather(v []float64, which adjointSlot) {
+	for j := range s.cones {
+		for t := range s.cones[j].terms {
+			s.cones[j].terms[t].scatter(v, which)
+		}
+	}
+}
+
+func norm(v []float64) float64 { return math.Sqrt(dense.Dot(v, v)) }

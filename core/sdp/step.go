@@ -1,0 +1,95 @@
+package sdp
+
+import (
+	"math"
+	"slices"
+
+	"lqtui/core/internal/dense"
+)
+
+type stepLengths struct{ primal, dual float64 }
+
+// reach is how far a direction can be followed inside the cones, with the inner products
+// that give ⟨S, Z⟩ along it.
+type reach struct {
+	stepLengths
+	dsZ, sDz, dsDz float64
+}
+
+// farStep is a distance to the boundary beyond which a full step is safe.
+const farStep = 1.2
+
+// direction completes dy to ds and dz, and finds how far they reach, up to limit.
+func (s *solver) direction(limit float64) reach {
+	keep := s.progress.unsaved
+	s.progress.unsaved = false
+	s.eachCone(func(k *cone, sums *chunk, w *scratch) {
+		r := &sums.reach
+		if k == &s.cones[sums.from] {
+			r.stepLengths = stepLengths{limit, limit}
+		}
+		if keep {
+			k.remember()
+		}
+		k.addScaled(w.d.CopyOf(&k.residual), s.dy, w)
+		dense.Axpy(0.5, w.d.Data, k.ds.Zero().Data)
+		dense.Axpy(0.5, w.a.TransposeOf(&w.d).Data, k.ds.Data)
+		dense.Axpy(-1, k.ds.Data, k.dz.Data)
+		r.primal, r.dual = k.boundary(&k.ds, r.primal, w), k.boundary(&k.dz, r.dual, w)
+		for i, v := range k.lambda {
+			r.dsZ += v * k.ds.At(i, i)
+			r.sDz += v * k.dz.At(i, i)
+		}
+		r.dsDz += dense.Dot(k.ds.Data, k.dz.Data)
+	})
+	total := reach{stepLengths: stepLengths{limit, limit}}
+	for i := range s.chunks {
+		r := &s.chunks[i].reach
+		total.primal, total.dual = min(total.primal, r.primal), min(total.dual, r.dual)
+		total.dsZ += r.dsZ
+		total.sDz += r.sDz
+		total.dsDz += r.dsDz
+	}
+	return total
+}
+
+// boundary is the largest length up to limit at which Λ + length·d is positive
+// semidefinite. Few cones set a new record, so a Cholesky test comes before eigenvalues.
+func (k *cone) boundary(d *dense.Mat, limit float64, w *scratch) float64 {
+	if k.stepped(&w.a, limit, d).Cholesky() {
+		return limit
+	}
+	scale := w.b.Shape(1, k.size).Row(0)
+	for i, v := range k.lambda {
+		scale[i] = 1 / math.Sqrt(v)
+	}
+	w.a.CopyOf(d)
+	for i, si := range scale {
+		row := w.a.Row(i)
+		for j, sj := range scale {
+			row[j] *= si * sj
+		}
+	}
+	if !w.eigen.Factor(&w.a, false) {
+		return 0
+	}
+	return limit / max(1, -limit*slices.Min(w.eigen.Values))
+}
+
+// centring is Mehrotra's σ: a power of the share of ⟨S, Z⟩ that the predictor leaves. The
+// power falls with the predictor's step, so that a blocked iterate is centred again.
+func (s *solver) centring(r reach) float64 {
+	now := s.mu * float64(s.order)
+	share := (now + r.primal*r.dsZ + r.dual*r.sDz + r.primal*r.dual*r.dsDz) / now
+	shorter := min(r.primal, r.dual)
+	return math.Pow(min(max(share, 0), 1), max(1, 3*shorter*shorter))
+}
+
+// damp stops the step short of the boundary, the less so the better things are going.
+func (s *solver) damp(r, predicted reach) stepLengths {
+	fraction := 0.9 + 0.09*min(r.primal, r.dual, 1)
+	if shorter := min(predicted.primal, predicted.dual); shorter > 0.9 && !s.refine {
+		fraction = max(fraction, 1-max((1-shorter)/10, 1e-3))
+	}
+	return stepLengths{min(1, fraction*r.primal), min(1, fraction*r.dual)}
+}
