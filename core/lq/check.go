@@ -1,0 +1,169 @@
+package lq
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/internal/dense"
+)
+
+// CheckTolerance is the error within which a design is called optimal.
+const CheckTolerance = 1e-6
+
+// Check compares a design with the Riccati recursion on the same model or data, and with
+// the KKT conditions of the paper's Theorem 2. Each figure is relative, is the worst over
+// the horizon, and is taken with the signals scaled so that G(k) has a unit diagonal.
+type Check struct {
+	// Gains and QFunction are the differences from the recursion.
+	Gains, QFunction float64
+	// Feasibility is how far Λ + γE'P(k+1)E − G(k) falls short of semidefinite.
+	Feasibility float64
+	// Complementarity is that slack's product with the theorem's multipliers, the
+	// closed-loop covariances, which satisfy the other KKT conditions by construction.
+	Complementarity float64
+}
+
+// Worst is the largest of the figures.
+func (c Check) Worst() float64 { return max(c.Gains, c.QFunction, c.Feasibility, c.Complementarity) }
+
+// unusable is the error of a design that cannot even be measured.
+const unusable = 1e300
+
+// judge fills in a design's check and status.
+func (r *reference) judge(d *Design, converged bool) {
+	d.Check = Check{unusable, unusable, unusable, unusable}
+	if d.Gains != nil {
+		d.Check = r.kkt(d)
+		for k, s := range r.scales {
+			d.Check.Gains = max(d.Check.Gains, gainError(d.Gains[k], r.Gains[k], s))
+			d.Check.QFunction = max(d.Check.QFunction, scaledDifference(d.QFunction[k], r.QFunction[k], s))
+		}
+	}
+	for _, v := range []*float64{&d.Check.Gains, &d.Check.QFunction, &d.Check.Feasibility, &d.Check.Complementarity} {
+		if !(*v < unusable) {
+			*v = unusable
+		}
+	}
+	switch {
+	case !converged:
+		d.Status = NotConverged
+	case d.Check.Worst() <= CheckTolerance:
+		d.Status = Optimal
+	default:
+		d.Status = Inaccurate
+	}
+}
+
+// gainError is the relative difference of two gains in scaled units. A gain that changes
+// the cost by less than a part in 1e12 counts as zero, and is compared absolutely.
+func gainError(got, want *mat.Dense, scales []float64) float64 {
+	const zero = 1e-6
+	m, n := want.Dims()
+	difference, size := 0.0, 0.0
+	for i := range m {
+		g := got.RawRowView(i)
+		for j, w := range want.RawRowView(i) {
+			unit := scales[n+i] / scales[j]
+			d, w := (g[j]-w)*unit, w*unit
+			difference += d * d
+			size += w * w
+		}
+	}
+	return math.Sqrt(difference) / max(math.Sqrt(size), zero)
+}
+
+func scaledDifference(got, want *mat.SymDense, scales []float64) float64 {
+	g, w, worst := got.RawSymmetric(), want.RawSymmetric(), 0.0
+	for i := range g.N {
+		for j := i; j < g.N; j++ {
+			worst = max(worst, math.Abs(g.Data[i*g.Stride+j]-w.Data[i*w.Stride+j])/scales[i]/scales[j])
+		}
+	}
+	return worst
+}
+
+// kkt evaluates the KKT residuals with Z = I in scaled units.
+func (r *reference) kkt(d *Design) Check {
+	n, m := r.cost.Dims()
+	var (
+		check                              Check
+		g, policy, value, slack, e, t1, t2 dense.Mat
+		covariance, multiplier             dense.Mat
+		eigen                              dense.Eigen
+	)
+	// stage sets g = G(k), policy = [I; K(k)] and value = P(k).
+	stage := func(k int) {
+		s := r.scales[k]
+		divideBoth(loadSym(&g, d.QFunction[k]), s)
+		policy.Shape(n+m, n).Zero()
+		for j := range n {
+			policy.Set(j, j, 1)
+			for i := range m {
+				policy.Set(n+i, j, d.Gains[k].At(i, j)*s[n+i]/s[j])
+			}
+		}
+		value.MulT(&policy, t1.Mul(&g, &policy))
+	}
+	// account takes in one constraint's slack, relative to the size of its terms.
+	account := func(multiplier *dense.Mat, size float64) {
+		check.Complementarity += math.Abs(dense.Dot(multiplier.Data, slack.Data)) / size / float64(n)
+		t1.CopyOf(&slack)
+		for i := range t1.Rows {
+			t1.Add(i, i, check.Feasibility*size)
+		}
+		if !t1.Cholesky() {
+			worst := unusable
+			if eigen.Factor(&slack, false) {
+				worst = -slices.Min(eigen.Values) / size
+			}
+			check.Feasibility = max(check.Feasibility, worst)
+		}
+	}
+
+	stage(0)
+	covariance.Shape(n, n).Zero()
+	for i := range n {
+		covariance.Set(i, i, 1)
+	}
+	dense.Axpy(-1, divideBoth(loadSym(&t2, d.Value), r.scales[0]).Data, slack.CopyOf(&value).Data)
+	account(&covariance, 1)
+	for k, s := range r.scales {
+		multiplier.Mul(&policy, t1.Mul(&covariance, t2.TransposeOf(&policy)))
+		dense.Axpy(-1, g.Data, divideBoth(loadSym(&slack, r.cost.At(k)), s).Data)
+		load(&e, r.model.At(k))
+		last := k+1 == len(r.scales)
+		for i := range n {
+			after := math.Sqrt(r.cost.Discount)
+			if !last {
+				after *= r.scales[k+1][i]
+			}
+			for j, v := range e.Row(i) {
+				e.Set(i, j, v*after/s[j])
+			}
+		}
+		size := 1.0
+		if last {
+			loadSym(&value, r.cost.Terminal)
+		} else {
+			stage(k + 1)
+			size = max(1, dense.Dot(e.Data, e.Data)/float64(n+m))
+		}
+		slack.AddMulT(1, &e, t1.Mul(&value, &e))
+		account(&multiplier, size)
+		covariance.Mul(&e, t1.Mul(&multiplier, t2.TransposeOf(&e)))
+	}
+	return check
+}
+
+// divideBoth divides the rows and the columns of m by the scales.
+func divideBoth(m *dense.Mat, scales []float64) *dense.Mat {
+	for i := range m.Rows {
+		row, inverse := m.Row(i), 1/scales[i]
+		for j := range row {
+			row[j] *= inverse / scales[j]
+		}
+	}
+	return m
+}

@@ -1,0 +1,157 @@
+package lq
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"lqtui/core/internal/par"
+)
+
+// Fit is what an ensemble says about a plant.
+type Fit struct {
+	// Steps describes each step of the horizon, or each phase of the period.
+	Steps []StepRank
+	// Model is the whitened data X(k+1)D(k)⁺. It is nil at steps whose data are not enough.
+	Model Model
+	// Redundancy is the number of samples beyond those that the fit interpolates. With
+	// none, noise cannot show.
+	Redundancy int
+	// Misfit is the largest share of a state, at any step, that the fit leaves unexplained.
+	Misfit float64
+	// Noise is the standard deviation on each recorded state: as declared, or else
+	// estimated from the residuals. It is nil for data that look exact.
+	Noise []float64
+
+	data     Ensemble
+	horizon  int
+	residual []float64 // the standard deviation of each state's one-step error
+}
+
+// exactMisfit is the misfit that rounding can explain.
+const exactMisfit = 1e-9
+
+// Assess measures the rank of the data at every step of a horizon and fits them. Data that
+// are not enough are no error here: see [Fit.Shortfall].
+func Assess(ctx context.Context, data Ensemble, horizon int) (*Fit, error) {
+	if err := data.validate(horizon); err != nil {
+		return nil, err
+	}
+	const batch = 16
+	p, phases := data.States+data.Inputs, data.phases(horizon)
+	f := &Fit{data: data, horizon: horizon, Steps: make([]StepRank, phases), Model: make(Model, phases)}
+	fits, early := make([]stepFit, phases), data.earlySizes()
+	batches := (phases + batch - 1) / batch
+	steppers := make([]*stepper, par.Workers(batches, float64(phases)*(3000+10*math.Pow(float64(p), 3))))
+	par.Do(len(steppers), batches, func(worker, i int) {
+		if steppers[worker] == nil {
+			steppers[worker] = &stepper{data: &f.data, early: early}
+		}
+		for k := i * batch; k < min((i+1)*batch, phases) && ctx.Err() == nil; k++ {
+			fits[k] = steppers[worker].fit(k)
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+
+	for k, step := range fits {
+		f.Model[k], f.Misfit = step.e, max(f.Misfit, step.misfit)
+		if step.Lack == Nothing {
+			f.Redundancy += step.Samples - step.Rank
+		}
+	}
+	f.estimateNoise(fits)
+	for k, step := range fits {
+		step.Floor = max(stateTolerance, data.Precision)
+		if f.Noise != nil && step.Samples > 0 {
+			spread := 0.0
+			for i, sigma := range f.Noise {
+				spread = math.Hypot(spread, sigma*step.weakest[i])
+			}
+			step.Floor = max(step.Floor, spread*math.Sqrt(float64(step.Samples)))
+			// Noisy states never lie in a subspace because of the plant: a sensor is stuck.
+			if step.Lack == Nothing && step.Rank < p {
+				step.Lack, f.Model[k] = StateUnexcited, nil
+			}
+		}
+		f.Steps[k] = step.StepRank
+	}
+	return f, nil
+}
+
+// estimateNoise reads the noise from the residuals. Noise v on the records leaves the
+// one-step error v(k+1) − A v(k), which is larger than v by a factor that A tells.
+func (f *Fit) estimateNoise(fits []stepFit) {
+	n, p := f.data.States, f.data.States+f.data.Inputs
+	if length(f.data.Noise) > 0 {
+		f.Noise = f.data.Noise
+	}
+	if f.Misfit <= exactMisfit {
+		return
+	}
+	variance, spare := make([]float64, n), 0
+	for _, step := range fits {
+		if step.e != nil && step.Samples > p {
+			spare += step.Samples - p
+			for i, squares := range step.residual {
+				variance[i] += squares
+			}
+		}
+	}
+	if spare == 0 || !finite(variance) {
+		return
+	}
+	scale(variance, 1/float64(spare))
+	share := 0.0
+	for _, step := range fits {
+		for i := 0; i < n && step.e != nil; i++ {
+			expected := variance[i]
+			for j, a := range step.e.RawRowView(i)[:n] {
+				expected += a * a * variance[j]
+			}
+			if expected > 0 {
+				share += step.residual[i] / expected / float64(n*spare)
+			}
+		}
+	}
+	f.residual = make([]float64, n)
+	estimate := make([]float64, n)
+	for i, v := range variance {
+		f.residual[i], estimate[i] = math.Sqrt(v), math.Sqrt(share*v)
+	}
+	if f.Noise == nil {
+		f.Noise = estimate
+	}
+}
+
+// Data returns the ensemble that was assessed.
+func (f *Fit) Data() *Ensemble { return &f.data }
+
+// covers returns an error unless the fit can serve a design with this cost.
+func (f *Fit) covers(cost Cost) error {
+	if f.data.phases(cost.Horizon) > len(f.Steps) {
+		return invalid(fmt.Sprintf("the data were assessed for %d steps, but the horizon is %d", f.horizon, cost.Horizon))
+	}
+	if shortfall := f.Shortfall(); shortfall != nil {
+		return shortfall
+	}
+	return nil
+}
+
+// Partial lists the steps whose data are enough without full rank. The gains there are
+// undetermined on states that the plant cannot reach.
+func (f *Fit) Partial() Steps {
+	return f.Where(func(s StepRank) bool { return s.Lack == Nothing && s.Rank < f.data.States+f.data.Inputs })
+}
+
+// Where lists the steps that meet a condition.
+func (f *Fit) Where(condition func(StepRank) bool) Steps {
+	var steps Steps
+	for k, s := range f.Steps {
+		if condition(s) {
+			steps = append(steps, k)
+		}
+	}
+	return steps
+}

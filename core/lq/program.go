@@ -1,0 +1,134 @@
+package lq
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/internal/dense"
+	"lqtui/core/sdp"
+)
+
+// stageData is what constraint k is written in. The samples d = [X(k); U(k)] lead to next;
+// a model, or whitened data, has d = I (given as nil) and next = √γ E(k).
+type stageData struct {
+	d, next *mat.Dense
+	weight  *mat.SymDense // d'Λ(k)d
+}
+
+// buildProgram writes the paper's Problems 3 to 5. Group k is G(k), and the last group is W:
+//
+//	G(0) − diag(W, 0) ⪰ 0
+//	diag(next, I)' G(k+1) diag(next, I) + diag(d'(Λ(k) − G(k))d, 0) ⪰ 0
+//
+// In the last constraint G(N) is Qf, which the caller has already added to its weight. The
+// objective is trace W + stageWeight·Σ trace G(k).
+func buildProgram(n, m, steps int, stageWeight float64, at func(k int) stageData) *sdp.Problem {
+	p := n + m
+	program := &sdp.Problem{Maximize: true, Groups: make([]sdp.Group, steps+1), LMIs: make([]sdp.LMI, steps+1)}
+	stage, square, wide := sdp.Trace(p, stageWeight), identity(p, p), identity(p, p+m)
+	program.Groups[steps] = sdp.Trace(n, 1)
+	program.LMIs[0] = sdp.LMI{Size: p, Congruences: []sdp.Congruence{
+		{Group: 0, Weight: 1, T: square}, {Group: steps, Weight: -1, T: identity(n, p)},
+	}}
+	for k := range steps {
+		program.Groups[k] = stage
+		data, lmi := at(k), &program.LMIs[k+1]
+		samples := data.weight.SymmetricDim()
+		now := data.d
+		if k == steps-1 {
+			if now == nil {
+				now = square
+			}
+			*lmi = sdp.LMI{Size: samples, Constant: data.weight, Congruences: []sdp.Congruence{{Group: k, Weight: -1, T: now}}}
+			break
+		}
+		size := samples + m
+		if now = wide; data.d != nil {
+			now = mat.NewDense(p, size, nil)
+			now.Copy(data.d)
+		}
+		next := mat.NewDense(p, size, nil)
+		next.Copy(data.next)
+		for i := range m {
+			next.Set(n+i, samples+i, 1)
+		}
+		constant := mat.NewSymDense(size, nil)
+		constant.CopySym(data.weight)
+		*lmi = sdp.LMI{Size: size, Constant: constant, Congruences: []sdp.Congruence{
+			{Group: k, Weight: -1, T: now}, {Group: k + 1, Weight: 1, T: next},
+		}}
+	}
+	return program
+}
+
+func identity(rows, cols int) *mat.Dense {
+	m := mat.NewDense(rows, cols, nil)
+	for i := range min(rows, cols) {
+		m.Set(i, i, 1)
+	}
+	return m
+}
+
+// conditionedProgram is the whitened program in the given frames, with every stage in the
+// objective.
+func conditionedProgram(model Model, cost Cost, f frames) *sdp.Problem {
+	n, m := cost.Dims()
+	var (
+		stageRoots, terminalRoots rooter
+		weight, e, t, next, after dense.Mat
+	)
+	terminalRoots.factor(cost.Terminal)
+	return buildProgram(n, m, cost.Horizon, 1, func(k int) stageData {
+		stageRoots.factor(cost.At(k))
+		t.Mul(&stageRoots.root, &f[k].from)
+		weight.MulT(&t, &t)
+		scale(load(&e, model.At(k)).Data, math.Sqrt(cost.Discount))
+		t.Mul(&e, &f[k].from)
+		if k == cost.Horizon-1 {
+			next.Mul(&terminalRoots.root, &t)
+			weight.AddMulT(1, &next, &next)
+			return stageData{weight: toSym(&weight)}
+		}
+		next.Mul(block(&after, &f[k+1].to, 0, 0, n, n), &t)
+		return stageData{next: toDense(&next), weight: toSym(&weight)}
+	})
+}
+
+// printedProgram is the paper's own form: raw samples, scaled by γ^(k/2) where they belong
+// to one step, and only trace W in the objective. With no data it is Problem 3.
+func printedProgram(model Model, data *Ensemble, cost Cost) *sdp.Problem {
+	n, m := cost.Dims()
+	return buildProgram(n, m, cost.Horizon, 0, func(k int) stageData {
+		d, next := identity(n+m, n+m), mat.DenseCopyOf(model.At(k))
+		if data != nil {
+			d, next = data.samples(k)
+			if data.Period == 0 {
+				fade := math.Pow(cost.Discount, float64(k)/2)
+				d.Scale(fade, d)
+				next.Scale(fade, next)
+			}
+		}
+		next.Scale(math.Sqrt(cost.Discount), next)
+		weight := congruent(cost.At(k), d)
+		if k == cost.Horizon-1 {
+			weight.AddSym(weight, congruent(cost.Terminal, next))
+		}
+		return stageData{d, next, weight}
+	})
+}
+
+// congruent is t'a t.
+func congruent(a *mat.SymDense, t *mat.Dense) *mat.SymDense {
+	var da, dt, product, result dense.Mat
+	return toSym(result.MulT(load(&dt, t), product.Mul(loadSym(&da, a), &dt)))
+}
+
+// ProgramBytes estimates the memory that solving the semidefinite program takes. Samples
+// is n+m, or for the printed formulation the number of samples at each step.
+func ProgramBytes(states, inputs, horizon, samples int) float64 {
+	p := states + inputs
+	rows, size, unknowns := float64(dense.Pad(p)), float64(dense.Pad(samples+inputs)), float64(dense.Pad(p*(p+1)/2))
+	floats := 2*unknowns*unknowns + 7*size*size + 7*rows*size + 5*rows*rows + 14*unknowns
+	return float64(horizon) * (8*floats + 2500)
+}

@@ -1,0 +1,308 @@
+package lq
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/internal/dense"
+)
+
+// Rank is judged with each row of D(k) scaled to length 1, so that units do not matter.
+const (
+	// stateTolerance is the singular value of X(k) below which a direction is absent.
+	stateTolerance = 1e-12
+	// inputTolerance is how much of an input must be independent of the state.
+	inputTolerance = 1e-10
+	// clearlyFull is the singular value above which no closer look is needed.
+	clearlyFull = 1e-7
+	// blownUp is the growth after which an absent direction may have been lost to rounding.
+	blownUp = 1e6
+)
+
+// Lack is what keeps the data at one step from being enough.
+type Lack int
+
+// The ways data fall short.
+const (
+	// Nothing: the data at this step are enough.
+	Nothing Lack = iota
+	// TooFew: there are fewer samples than needed.
+	TooFew
+	// StateUnexcited: the samples do not span the states that the plant can be in.
+	StateUnexcited
+	// InputUnexcited: an input is zero, or a combination of the other inputs.
+	InputUnexcited
+	// InputFollowsState: an input is a function of the state: feedback with no excitation.
+	InputFollowsState
+	// BlownUp: the states have grown until the inputs' effect is lost to rounding.
+	BlownUp
+)
+
+// StepRank describes D(k).
+type StepRank struct {
+	Samples int
+	// Rank is that of D(k), and StateRank that of X(k).
+	Rank, StateRank int
+	// Sigma is the smallest singular value that this many samples can have. Input rows
+	// count for less once the states have outgrown them.
+	Sigma float64
+	// Floor is the size that noise or rounding alone would give Sigma.
+	Floor float64
+	Lack  Lack
+	// Signal is the one least excited: a state, or n plus the number of an input.
+	Signal int
+}
+
+// stepper analyses one step after another, reusing its storage.
+type stepper struct {
+	data  *Ensemble
+	early []float64
+
+	// After reduce, a holds [L; Y] and the residual beside Y, where D = diag(size)·L·Q.
+	a          dense.Mat
+	size, gain []float64 // gain discounts the input rows for growth
+	growth     float64
+
+	t1, t2, t3 dense.Mat
+	eigen      dense.Eigen
+}
+
+// stepFit is what one step contributes to a Fit.
+type stepFit struct {
+	StepRank
+	e        *mat.Dense
+	residual []float64 // sum of squares for each state
+	misfit   float64   // the largest residual relative to its state
+	weakest  []float64 // the least excited direction, divided by the rows' sizes
+}
+
+func (s *stepper) reduce(k int) {
+	n, p := s.data.States, s.data.States+s.data.Inputs
+	a := s.data.stack(&s.a, k)
+	s.size, s.gain = s.size[:0], s.gain[:0]
+	var grown [2]float64
+	for i := range a.Rows {
+		size := length(a.Row(i))
+		if i < p && s.early[i] > 0 {
+			kind := min(i/n, 1)
+			grown[kind] = max(grown[kind], size/s.early[i]/math.Sqrt(float64(max(a.Cols, 1))))
+		}
+		if size < 1e-300 {
+			size = 1
+			clear(a.Row(i))
+		}
+		scale(a.Row(i), 1/size)
+		s.size = append(s.size, size)
+	}
+	s.growth = max(1, grown[0])
+	for i := range p {
+		s.gain = append(s.gain, 1)
+		if i >= n {
+			s.gain[i] = min(1, max(1, grown[1])/s.growth)
+		}
+	}
+	a.Triangulate(p)
+}
+
+func (s *stepper) fit(k int) stepFit {
+	s.reduce(k)
+	n, p := s.data.States, s.data.States+s.data.Inputs
+	f := stepFit{StepRank: StepRank{Samples: s.a.Cols}}
+	if f.Samples == 0 {
+		f.Lack = TooFew
+		return f
+	}
+	scaled := block(&s.t1, &s.a, p, 0, n, min(p, f.Samples))
+	if f.Samples >= p && s.smallest(&f) && f.Sigma > max(clearlyFull, s.data.Precision) {
+		f.Rank, f.StateRank = p, n
+		for i := range n {
+			s.a.DivideLower(scaled.Row(i))
+		}
+	} else {
+		s.lookCloser(&f, scaled, k)
+	}
+	for i, v := range f.weakest {
+		if math.Abs(v) > math.Abs(f.weakest[f.Signal]) && f.Lack <= StateUnexcited {
+			f.Signal = i
+		}
+	}
+	for i := range f.weakest {
+		f.weakest[i] /= s.size[i]
+	}
+	if f.Lack != Nothing {
+		return f
+	}
+
+	// An entry within rounding of zero is zero, so that a singular problem is seen to be one.
+	zero := min(2e-15/f.Sigma, 1e-11)
+	f.residual = make([]float64, n)
+	for i := range n {
+		row := scaled.Row(i)
+		for j, v := range row {
+			if row[j] = v * s.size[p+i] / s.size[j]; math.Abs(v) < zero && s.growth < 10 {
+				row[j] = 0
+			}
+		}
+		if f.Samples > p {
+			rest := length(s.a.Row(p + i)[p:])
+			f.misfit = max(f.misfit, rest)
+			f.residual[i] = rest * s.size[p+i] * rest * s.size[p+i]
+		}
+	}
+	f.e = toDense(scaled)
+	return f
+}
+
+// smallest finds the smallest singular value of L from the largest of its inverse.
+func (s *stepper) smallest(f *stepFit) bool {
+	p := len(s.gain)
+	inverse := s.t2.Shape(p, p).Zero()
+	for i := range p {
+		row := inverse.Row(i)
+		row[i] = 1
+		s.a.DivideLower(row[:i+1])
+		for j := s.data.States; j <= i; j++ {
+			row[j] /= s.gain[j]
+		}
+	}
+	gram := s.t3.MulT(inverse, inverse)
+	// A few power steps find its direction well enough to name a signal.
+	both := make([]float64, 2*p)
+	v, next, longest := both[:p], both[p:], 0
+	for i := range p {
+		if gram.At(i, i) > gram.At(longest, longest) {
+			longest = i
+		}
+	}
+	v[longest] = 1
+	for range 4 {
+		for i := range p {
+			next[i] = dense.Dot(v, gram.Row(i))
+		}
+		v, next = next, v
+		scale(v, 1/length(v))
+	}
+	if !s.eigen.Factor(gram, false) {
+		return false
+	}
+	f.Sigma, f.weakest = 1/math.Sqrt(slices.Max(s.eigen.Values)), v
+	return true
+}
+
+// triangle returns rows from to to of L, discounted for growth.
+func (s *stepper) triangle(from, to int) *mat.Dense {
+	block(&s.t2, &s.a, from, 0, to-from, min(len(s.gain), s.a.Cols))
+	for i := range s.t2.Rows {
+		scale(s.t2.Row(i), s.gain[from+i])
+	}
+	return toDense(&s.t2)
+}
+
+// decomposition is a singular value decomposition with the rank at some tolerance.
+type decomposition struct {
+	u, v   mat.Dense
+	values []float64
+	rank   int
+}
+
+func decompose(a mat.Matrix, tolerance float64) *decomposition {
+	var svd mat.SVD
+	d := &decomposition{}
+	if !svd.Factorize(a, mat.SVDFull) { // LAPACK converges on every finite matrix
+		panic("lq: SVD of a matrix that is not finite")
+	}
+	svd.UTo(&d.u)
+	svd.VTo(&d.v)
+	d.values = svd.Values(nil)
+	for d.rank < len(d.values) && d.values[d.rank] > tolerance {
+		d.rank++
+	}
+	return d
+}
+
+// weakest is the last left singular vector.
+func (d *decomposition) weakest() []float64 { return mat.Col(nil, d.u.RawMatrix().Cols-1, &d.u) }
+
+// lookCloser handles a step without clearly full rank. Its data are still enough if the
+// inputs are independent of the states that occur, which then are all the plant can reach.
+// If so, it overwrites y with the fit of least norm.
+func (s *stepper) lookCloser(f *stepFit, y *dense.Mat, k int) {
+	n, m := s.data.States, s.data.Inputs
+	whole := decompose(s.triangle(0, n+m), 0)
+	f.Sigma, f.weakest = whole.values[len(whole.values)-1], whole.weakest()
+
+	states := decompose(s.triangle(0, n), stateTolerance)
+	f.StateRank, f.Rank = states.rank, states.rank
+	inputs, columns := s.triangle(n, n+m), y.Cols
+	tolerance := max(inputTolerance, s.data.Precision)
+	var free *decomposition
+	if states.rank < columns {
+		var independent mat.Dense
+		independent.Mul(inputs, states.v.Slice(0, columns, states.rank, columns))
+		free = decompose(&independent, tolerance)
+		f.Rank += free.rank
+	}
+
+	alone := decompose(inputs, tolerance)
+	switch {
+	case f.Rank == n+m:
+	case f.Samples < n+m && (k == 0 || f.Samples < states.rank+m):
+		f.Lack = TooFew
+	case s.growth > blownUp:
+		f.Lack = BlownUp
+	case alone.rank < m:
+		f.Lack, f.Signal = InputUnexcited, n+largest(alone.weakest())
+	case f.Rank < states.rank+m:
+		f.Lack, f.Signal = InputFollowsState, n+largest(free.weakest())
+	case k == 0:
+		f.Lack = StateUnexcited
+	}
+	if f.Lack != Nothing {
+		return
+	}
+
+	// Fit in the coordinates [U_r'x; u] of the states that occur.
+	basis := mat.NewDense(f.Rank, n+m, nil)
+	for i := range states.rank {
+		copy(basis.RawRowView(i), mat.Col(nil, i, &states.u))
+	}
+	for i := range m {
+		basis.Set(states.rank+i, n+i, 1)
+	}
+	var b, l, reduced, system dense.Mat
+	reduced.Mul(load(&b, basis), block(&l, &s.a, 0, 0, n+m, columns))
+	system.Shape(f.Rank+n, columns)
+	clear(system.Data)
+	copy(system.Data, reduced.Data[:f.Rank*reduced.Stride])
+	copy(system.Data[f.Rank*system.Stride:], y.Data[:n*y.Stride])
+	system.Triangulate(f.Rank)
+	block(&reduced, &system, f.Rank, 0, n, f.Rank)
+	for i := range n {
+		system.DivideLower(reduced.Row(i))
+		f.misfit = max(f.misfit, length(system.Row(f.Rank + i)[f.Rank:]))
+	}
+	y.Mul(&reduced, &b)
+}
+
+func largest(v []float64) int {
+	at := 0
+	for i := range v {
+		if math.Abs(v[i]) > math.Abs(v[at]) {
+			at = i
+		}
+	}
+	return at
+}
+
+// Spectrum returns the singular values of the scaled D(k), largest first, and the
+// combination of signals that is least excited. Both are nil for a step with no samples.
+func (f *Fit) Spectrum(k int) (values, weakest []float64) {
+	s := stepper{data: &f.data, early: f.data.earlySizes()}
+	if s.reduce(k); s.a.Cols == 0 {
+		return nil, nil
+	}
+	d := decompose(s.triangle(0, len(s.gain)), 0)
+	return d.values, d.weakest()
+}

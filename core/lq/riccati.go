@@ -1,0 +1,151 @@
+package lq
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/internal/dense"
+)
+
+// Riccati designs by the backward Riccati recursion, in O(N p³). Given a [Fit]'s model it
+// is a data-driven method, with the same answer as [SolveData].
+func Riccati(ctx context.Context, model Model, cost Cost) (*Design, error) {
+	ref, err := newReference(ctx, model, cost)
+	if err != nil {
+		return nil, err
+	}
+	ref.judge(ref.Design, true)
+	return ref.Design, ctx.Err()
+}
+
+// reference is the Riccati solution of a problem, which scales the semidefinite program
+// and checks its answer.
+type reference struct {
+	*Design
+	model Model
+	cost  Cost
+	// scales[k] is about the root of G(k)'s diagonal, and never zero.
+	scales [][]float64
+}
+
+// newReference runs the recursion in square-root form. With the inputs ordered first,
+// triangulating [Λ^½ | √γ E'P^½] gives G = LL' with P^½ as L's last block, so nothing is
+// ever subtracted and P stays semidefinite.
+func newReference(ctx context.Context, model Model, cost Cost) (*reference, error) {
+	if err := model.validate(cost); err != nil {
+		return nil, err
+	}
+	n, m := cost.Dims()
+	p, steps := n+m, cost.Horizon
+	ref := &reference{model: model, cost: cost, scales: make([][]float64, steps), Design: &Design{
+		Gains: make([]*mat.Dense, steps), QFunction: make([]*mat.SymDense, steps),
+	}}
+	var (
+		roots                 rooter
+		valueRoot, e, pe, a   dense.Mat
+		weight, inputs, gains dense.Mat
+	)
+	roots.factor(cost.Terminal)
+	valueRoot.CopyOf(&roots.root)
+	after := append([]float64(nil), roots.diagonal...)
+	for k := steps - 1; k >= 0; k-- {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		roots.factor(cost.At(k))
+		scale(load(&e, model.At(k)).Data, math.Sqrt(cost.Discount))
+		pe.Mul(&valueRoot, &e)
+		loadSym(&weight, cost.At(k))
+		definite := block(&inputs, &weight, n, n, m, m).Cholesky() && wellPivoted(&inputs, roots.diagonal[n:])
+		weight.AddMulT(1, &pe, &pe)
+		if !finite(weight.Data) {
+			return nil, invalid(fmt.Sprintf("the cost-to-go overflows at k = %d: an unstable mode is out of the inputs' reach, or the weights are huge; shorten the horizon or lower the discount", k))
+		}
+		ref.QFunction[k] = toSym(&weight)
+
+		a.Shape(p, p+n).Zero()
+		for j := range p {
+			row := a.Row((j + m) % p)
+			for i := range p {
+				row[i] = roots.root.At(i, j)
+			}
+			for i := range n {
+				row[p+i] = pe.At(i, j)
+			}
+		}
+		a.Triangulate(p)
+
+		gross := grossSizes(&e, roots.diagonal, after)
+		for i := range m {
+			if pivot := math.Abs(a.At(i, i)); pivot == 0 || !definite && pivot <= 1e-7*gross[n+i] {
+				return nil, invalid(fmt.Sprintf("the optimum is not unique: R is singular at k = %d, and an input that it leaves free does not change the later cost either; make R positive definite, or weight more states", k))
+			}
+		}
+		block(&gains, &a, m, 0, n, m)
+		for i := range n {
+			a.DivideLower(gains.Row(i))
+			for j, v := range gains.Row(i) {
+				gains.Set(i, j, 0-v) // never −0
+			}
+		}
+		ref.Gains[k] = toDense(inputs.TransposeOf(&gains))
+		valueRoot.TransposeOf(block(&e, &a, m, m, n, n))
+
+		// Where G's diagonal is what cancellation left over, its size is no guide.
+		for j, size := range gross {
+			gross[j] = max(math.Sqrt(max(weight.At(j, j), 0)), 1e-5*size)
+		}
+		ref.scales[k], after = gross, gross[:n]
+	}
+	ref.Value = toSym(weight.MulT(&valueRoot, &valueRoot))
+	ref.fillScales()
+	return ref, nil
+}
+
+// wellPivoted reports whether a Cholesky factor's pivots stand clear of rounding.
+func wellPivoted(u *dense.Mat, diagonal []float64) bool {
+	for i, d := range diagonal {
+		if u.At(i, i) < 1e-7*d {
+			return false
+		}
+	}
+	return true
+}
+
+// grossSizes is the root of G's diagonal as it would be if no terms cancelled.
+func grossSizes(e *dense.Mat, stage, after []float64) []float64 {
+	sizes := append([]float64(nil), stage...)
+	for i, s := range after {
+		for j, v := range e.Row(i) {
+			sizes[j] = max(sizes[j], math.Abs(v*s))
+		}
+	}
+	return sizes
+}
+
+// fillScales gives a state that costs nothing the scale at which the step before moves it
+// by about one.
+func (r *reference) fillScales() {
+	const least = 1e-150
+	for k, scales := range r.scales {
+		for i, s := range scales {
+			if s > least {
+				continue
+			}
+			scales[i] = 1
+			if n, _ := r.cost.Dims(); k == 0 || i >= n {
+				continue
+			}
+			moved := 0.0
+			for j, v := range r.model.At(k - 1).RawRowView(i) {
+				moved = max(moved, math.Abs(v)/r.scales[k-1][j])
+			}
+			if moved > least {
+				scales[i] = max(1/moved, least)
+			}
+		}
+	}
+}

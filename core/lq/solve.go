@@ -1,0 +1,127 @@
+package lq
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"lqtui/core/sdp"
+)
+
+// SolveModel designs by the semidefinite program on a model: the paper's Problem 3.
+func SolveModel(ctx context.Context, model Model, cost Cost, options Options) (*Design, error) {
+	return solve(ctx, model, nil, cost, options)
+}
+
+// SolveData designs by the semidefinite program on data: the paper's Problem 4, or with a
+// period its Problem 5. The error is a [*Shortfall] if the data are not enough.
+func SolveData(ctx context.Context, fit *Fit, cost Cost, options Options) (*Design, error) {
+	if err := fit.covers(cost); err != nil {
+		return nil, err
+	}
+	return solve(ctx, fit.Model, &fit.data, cost, options)
+}
+
+// Program returns the conditioned semidefinite program for a model or a [Fit]'s model, or
+// the printed one, for use with other solvers. Data are needed only for the printed form
+// on data. Group k is G(k) and the last group W. When conditioned, they are divided on
+// both sides by the returned scales, W by those of step 0.
+func Program(ctx context.Context, model Model, data *Ensemble, cost Cost, printed bool) (*sdp.Problem, [][]float64, error) {
+	ref, err := newReference(ctx, model, cost)
+	if err != nil {
+		return nil, nil, err
+	}
+	if printed {
+		return printedProgram(model, data, cost), nil, nil
+	}
+	n, m := cost.Dims()
+	return conditionedProgram(model, cost, diagonalFrames(n+m, cost.Horizon, ref.scales)), ref.scales, nil
+}
+
+const (
+	// start is the size of the first iterate: a scaled solution is about 1.
+	start = 3
+	// passes bounds how often a program is solved again in sharper frames.
+	passes = 3
+)
+
+func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options Options) (*Design, error) {
+	ref, err := newReference(ctx, model, cost)
+	if err != nil {
+		return nil, err
+	}
+	n, m := cost.Dims()
+	run := newRunner(options)
+	if options.Printed {
+		program := printedProgram(model, data, cost)
+		result, err := run.solve(ctx, program, 0)
+		if err != nil {
+			return nil, err
+		}
+		d := diagonalFrames(n+m, cost.Horizon, nil).read(program, result.Y, n)
+		ref.judge(d, converged(result.Status))
+		return run.stamp(d, program, result.Status), nil
+	}
+
+	var best *Design
+	f := diagonalFrames(n+m, cost.Horizon, ref.scales)
+	for pass := 1; ; pass++ {
+		program := conditionedProgram(model, cost, f)
+		result, err := run.solve(ctx, program, start)
+		if err != nil {
+			return nil, err
+		}
+		d := f.read(program, result.Y, n)
+		ref.judge(d, converged(result.Status))
+		run.stamp(d, program, result.Status)
+		if best == nil || d.Status < best.Status || d.Status == best.Status && d.Check.Worst() < best.Check.Worst() {
+			best = d
+		}
+		// A loose tolerance asks for a rough answer. A tight one is owed two digits less.
+		wanted := max(100*run.options.Tolerance, CheckTolerance/10)
+		good := best.Status != NotConverged && best.Check.Worst() <= wanted
+		if good || wanted > CheckTolerance || pass == passes || run.left() <= 0 || !f.sharpen(program, result.Y) {
+			best.Iterations = run.iterations
+			return best, nil
+		}
+	}
+}
+
+func converged(s sdp.Status) bool { return s == sdp.Solved || s == sdp.NearlySolved }
+
+// runner solves a series of programs on one budget of iterations, and numbers these through.
+type runner struct {
+	options    Options
+	iterations int
+	began      time.Time
+}
+
+func newRunner(options Options) *runner {
+	options.Tolerance = cmp.Or(options.Tolerance, sdp.DefaultTolerance)
+	options.MaxIterations = cmp.Or(options.MaxIterations, sdp.DefaultMaxIterations)
+	return &runner{options: options, began: time.Now()}
+}
+
+func (r *runner) left() int { return r.options.MaxIterations - r.iterations }
+
+func (r *runner) solve(ctx context.Context, program *sdp.Problem, start float64) (*sdp.Result, error) {
+	settings := sdp.Settings{Tolerance: r.options.Tolerance, MaxIterations: r.left(), Start: start}
+	if r.options.Observe != nil {
+		settings.Observe = func(it sdp.Iteration) {
+			it.Number += r.iterations
+			it.Elapsed = time.Since(r.began)
+			r.options.Observe(it)
+		}
+	}
+	result, err := sdp.Solve(ctx, program, settings)
+	if err != nil {
+		return nil, invalid(err.Error())
+	}
+	r.iterations += result.Iterations
+	return result, ctx.Err()
+}
+
+func (r *runner) stamp(d *Design, program *sdp.Problem, status sdp.Status) *Design {
+	d.Solver, d.Iterations, d.Unknowns, d.Inequalities = status, r.iterations, program.Unknowns(), len(program.LMIs)
+	return d
+}
