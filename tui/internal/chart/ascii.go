@@ -1,0 +1,39 @@
+package chart
+
+import (
+	"math/bits"
+
+	"github.com/NimbleMarkets/ntcharts/v2/canvas/runes"
+)
+
+const asciiBand = ':'
+
+// asciiCurve returns the ASCII character that looks most like a braille pattern.
+func asciiCurve(pattern rune, line Line) rune {
+	switch line {
+	case Dashed:
+		return '~'
+	case Dotted:
+		return '.'
+	}
+	// In left and right, bit i is the dot in row i from the top.
+	dots := uint8(pattern - runes.BrailleBlockOffset)
+	left, right := dots&7|dots>>3&8, dots>>3&7|dots>>4&8
+	top, bottom := bits.TrailingZeros8(left|right), bits.Len8(left|right)-1
+	switch {
+	case bottom-top < 2 && top == dotsDown-1:
+		return '_'
+	case bottom-top < 2 && top == dotsDown-2 && bottom > top:
+		return '.'
+	case bottom-top < 2 && bottom == 0:
+		return '\''
+	case bottom-top < 2:
+		return '-'
+	case left == 0 || right == 0 || left == right || left == 0xf || right == 0xf:
+		return '|'
+	case left < right:
+		return '\\'
+	default:
+		return '/'
+	}
+}

@@ -1,0 +1,168 @@
+package chart
+
+import (
+	"github.com/NimbleMarkets/ntcharts/v2/canvas"
+	"github.com/NimbleMarkets/ntcharts/v2/canvas/graph"
+
+	"lqtui/tui/internal/cell"
+)
+
+// A raster holds the dots of a whole chart in one braille grid. A cell has one colour, so it belongs
+// to the first series that puts a dot in it.
+type raster struct {
+	projection
+	area    cell.Rect
+	ascii   bool
+	dots    *graph.BrailleGrid
+	cells   []claim
+	owned   [][]int // for each series, the indices of its cells
+	scratch []stroke
+}
+
+// A claim says whose a cell is.
+type claim struct {
+	owner  int32 // 1 + the index of a series, or unclaimed, or shaded
+	shared bool  // another series passes through
+	marked bool
+}
+
+const (
+	unclaimed = 0
+	shaded    = -1 // by a band
+)
+
+func newRaster(area cell.Rect, p projection, ascii bool) *raster {
+	return &raster{
+		projection: p,
+		area:       area,
+		ascii:      ascii,
+		dots:       graph.NewBrailleGrid(area.W, area.H, 0, 1, 0, 1),
+		cells:      make([]claim, area.W*area.H),
+	}
+}
+
+func (r *raster) plot(series []Series, f *figure) {
+	r.owned = make([][]int, len(series))
+	all := make([]int, 0, len(r.cells))
+	for i, s := range series {
+		r.owned[i] = r.curve(all, int32(i+1), r.stroke(f.shapes[i].curve, s.Hold), s.Line)
+		all = r.owned[i][len(r.owned[i]):]
+	}
+	for i, s := range series {
+		if sh := f.shapes[i]; len(sh.low) > 0 && len(sh.high) > 0 {
+			r.band(r.outline(sh.low, s.Hold), r.outline(sh.high, s.Hold))
+		}
+	}
+}
+
+// stroke returns strokes that are good until its next call.
+func (r *raster) stroke(path []vertex, square bool) []stroke {
+	if r.scratch == nil {
+		r.scratch = make([]stroke, 0, r.area.W*dotsAcross)
+	}
+	r.scratch = r.strokes(r.scratch, path, r.area.W*dotsAcross, r.area.H*dotsDown, square)
+	return r.scratch
+}
+
+// pattern returns how many dots of each period along a line are drawn. In ASCII the choice of
+// characters makes the pattern.
+func (r *raster) pattern(line Line) (on, period int) {
+	switch {
+	case line == Dashed && !r.ascii:
+		return 3, 6
+	case line == Dotted && !r.ascii:
+		return 1, 3
+	default:
+		return 1, 1
+	}
+}
+
+// curve sets the dots of one series, and appends the cells that it claims to owned.
+func (r *raster) curve(owned []int, owner int32, strokes []stroke, line Line) []int {
+	on, period := r.pattern(line)
+	rows, phase := r.area.H*dotsDown, 0
+	for _, s := range strokes {
+		if s.opens {
+			phase = 0
+		}
+		direction := sign(s.to-s.from) | 1
+		for row := s.from; row != s.to+direction; row += direction {
+			if row < 0 || row >= rows {
+				continue
+			}
+			inked := phase < on
+			if phase++; phase == period {
+				phase = 0
+			}
+			if !inked {
+				continue
+			}
+			i := row/dotsDown*r.area.W + s.column/dotsAcross
+			c := &r.cells[i]
+			if c.owner == unclaimed {
+				c.owner, owned = owner, append(owned, i)
+			}
+			if c.owner == owner {
+				r.dots.Set(canvas.Point{X: s.column, Y: row})
+			} else {
+				c.shared = true
+			}
+		}
+	}
+	return owned
+}
+
+// A reach is the rows that a path visits in one column of dots.
+type reach struct {
+	top, bottom int
+	visited     bool
+}
+
+func (r *raster) outline(path []vertex, square bool) []reach {
+	columns := make([]reach, r.area.W*dotsAcross)
+	for _, s := range r.stroke(path, square) {
+		c := &columns[s.column]
+		if !c.visited {
+			*c = reach{s.from, s.from, true}
+		}
+		c.top, c.bottom = min(c.top, s.from, s.to), max(c.bottom, s.from, s.to)
+	}
+	return columns
+}
+
+// band stipples the free cells between two outlines.
+func (r *raster) band(low, high []reach) {
+	for x := range low {
+		if !low[x].visited || !high[x].visited {
+			continue
+		}
+		top, bottom := min(low[x].top, high[x].top), max(low[x].bottom, high[x].bottom)
+		for y := max(top, 0); y <= min(bottom, r.area.H*dotsDown-1); y++ {
+			c := &r.cells[y/dotsDown*r.area.W+x/dotsAcross]
+			if (x+y)%2 == 0 && (c.owner == unclaimed || c.owner == shaded) {
+				c.owner = shaded
+				r.dots.Set(canvas.Point{X: x, Y: y})
+			}
+		}
+	}
+}
+
+func (r *raster) draw(g *cell.Grid, series []Series) {
+	for y, row := range r.dots.BraillePatterns() {
+		for x, glyph := range row {
+			owner, style := r.cells[y*r.area.W+x].owner, cell.Style{Color: cell.Border}
+			switch {
+			case owner == unclaimed:
+				continue
+			case owner != shaded:
+				style.Color = series[owner-1].Color
+				if r.ascii {
+					glyph = asciiCurve(glyph, series[owner-1].Line)
+				}
+			case r.ascii:
+				glyph = asciiBand
+			}
+			g.Set(r.area.X+x, r.area.Y+y, glyph, style)
+		}
+	}
+}
