@@ -1,154 +1,123 @@
 // Package logs reads and writes experiment logs.
+//
+// Reading has three stages. A file's bytes become a grid of cells, which is the only stage
+// that knows the file format. A grid becomes a table, with named columns and rows of samples.
+// Tables become runs once the caller has said which columns are the states and the inputs.
 package logs
 
 import (
 	"context"
-	"encoding/csv"
-	"fmt"
-	"io"
-	"os"
+	"errors"
 	"slices"
-	"strconv"
-
-	"lqtui/core/lq"
 )
 
-// Role is what a column is for.
+// Limits on what Open reads.
+const (
+	maxFiles      = 10_000
+	maxFileBytes  = 1 << 30
+	maxTotalBytes = 2 << 30
+	maxRowBytes   = 1 << 20
+	maxRows       = 20_000_000
+	maxColumns    = 2_000
+)
+
+// Role is what a column seems to be for. Any column of numbers can still be selected by name.
 type Role int
 
-// The roles.
+// The roles of columns.
 const (
-	Signal Role = iota
-	Experiment
-	Step
-	Time
-	Index
-	Text
+	Signal     Role = iota // numbers that may be a state or an input
+	Experiment             // says which run a row belongs to
+	Step                   // the step k
+	Time                   // when the sample was taken
+	Index                  // a row counter, as pandas writes
+	Text                   // anything but numbers
 )
 
-// Column describes one column of a log.
+func (r Role) String() string {
+	return [...]string{"signal", "experiment", "step", "time", "index", "text"}[r]
+}
+
+// Column describes one column of a log. Its text is safe to print.
 type Column struct {
 	Name, Unit string
 	Role       Role
 }
 
-// Selection says which columns are the states and the inputs.
-type Selection struct {
-	States, Inputs []string
-	N, M           int
-}
-
-// Data are the experiments of a log.
-type Data struct {
-	States, Inputs      []string
-	Runs                []lq.Run
-	Labels              []string
-	Precision, Interval float64
-	Notices             []string
-}
-
-// Log is a set of files that have been read.
+// Log is a set of files held in memory. It never changes, so goroutines may share it.
 type Log struct {
-	files  []string
-	tables [][][]string
+	files   []string
+	tables  []*table
+	notices []string
 }
 
-// Open reads the files.
-func Open(_ context.Context, paths []string) (*Log, error) {
-	l := &Log{files: paths}
-	for _, path := range paths {
-		f, err := os.Open(path)
+// Open reads logs. Each path is a file, a folder or a glob. Paths are taken in the order
+// given, and the files of each in natural order, so that run2 comes before run10.
+func Open(ctx context.Context, paths []string) (*Log, error) {
+	found, err := find(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
+	l := &Log{notices: found.notices}
+	var skipped error
+	for _, f := range found.files {
+		data, err := readFile(ctx, f.path)
 		if err != nil {
-			return nil, invalid("%w", err)
+			return nil, err
 		}
-		rows, err := csv.NewReader(f).ReadAll()
-		f.Close()
-		if err != nil || len(rows) < 3 {
-			return nil, invalid("%s is not a log", path)
+		tables, err := parse(ctx, printable(f.path, shownPath), data)
+		if f.optional && errors.Is(err, errNoSamples) {
+			skipped = err
+			l.notices = append(l.notices, printable(f.path, shownPath)+" was skipped: it holds no table of numbers")
+			continue
 		}
-		l.tables = append(l.tables, rows)
+		if err != nil {
+			return nil, err
+		}
+		l.files, l.tables = append(l.files, f.path), append(l.tables, tables...)
+	}
+	if len(l.tables) == 0 {
+		return nil, skipped
 	}
 	return l, nil
 }
 
-// Files lists the files.
-func (l *Log) Files() []string { return l.files }
+// parse turns one file into its tables.
+func parse(ctx context.Context, source string, data []byte) ([]*table, error) {
+	g, err := readText(ctx, source, data)
+	if err != nil {
+		return nil, err
+	}
+	t, err := newTable(ctx, source, g)
+	if err != nil {
+		return nil, err
+	}
+	return []*table{t}, nil
+}
 
-// Columns describes the first table.
-func (l *Log) Columns() (columns []Column) {
-	for _, name := range l.tables[0][0] {
-		columns = append(columns, Column{Name: name, Role: map[string]Role{"experiment": Experiment, "k": Step}[name]})
+// Files lists the files that were read, in order.
+func (l *Log) Files() []string { return slices.Clone(l.files) }
+
+// Columns describes the first table. A column without a heading is called "column 1",
+// "column 2" and so on, by its position.
+func (l *Log) Columns() []Column {
+	var columns []Column
+	for _, c := range l.tables[0].columns {
+		columns = append(columns, c.Column)
 	}
 	return columns
 }
 
-// Preview is the first rows of the first table.
-func (l *Log) Preview(rows int) [][]string { return l.tables[0][1:min(rows+1, len(l.tables[0]))] }
-
-// Guess picks the states and inputs by name.
-func (l *Log) Guess() (states, inputs []string) {
-	for _, name := range l.tables[0][0] {
-		if len(name) > 1 && name[0] == 'x' {
-			states = append(states, name)
-		} else if len(name) > 1 && name[0] == 'u' {
-			inputs = append(inputs, name)
+// Preview is the first rows of the first table, with one cell for each column, safe to print.
+func (l *Log) Preview(rows int) [][]string {
+	t := l.tables[0]
+	var preview [][]string
+	for _, row := range t.rows[:max(0, min(rows, len(t.rows)))] {
+		cells, shown := t.cells(nil, row), make([]string, len(t.columns))
+		for c := range shown {
+			shown[c] = printable(readable(at(cells, c)), shownCell)
 		}
+		preview = append(preview, shown)
 	}
-	return states, inputs
-}
-
-// Select cuts the tables into runs.
-func (l *Log) Select(s Selection) (*Data, error) {
-	if s.States == nil || s.Inputs == nil {
-		s.States, s.Inputs = l.Guess()
-	}
-	d := &Data{States: s.States, Inputs: s.Inputs}
-	for f, rows := range l.tables {
-		head, rows := rows[0], rows[1:]
-		e := slices.Index(head, "experiment")
-		for i, row := range rows {
-			if i == 0 || e >= 0 && row[e] != rows[i-1][e] {
-				d.Runs, d.Labels = append(d.Runs, lq.Run{}), append(d.Labels, l.files[f])
-			}
-			run := &d.Runs[len(d.Runs)-1]
-			last := i+1 == len(rows) || e >= 0 && row[e] != rows[i+1][e]
-			for j, name := range slices.Concat(s.States, s.Inputs) {
-				c := slices.Index(head, name)
-				if c < 0 {
-					return nil, invalid("%s has no column %s", l.files[f], quote(name))
-				}
-				if j >= len(s.States) && last {
-					break
-				}
-				v, err := strconv.ParseFloat(row[c], 64)
-				if err != nil {
-					return nil, invalid("%s, row %d: %w", l.files[f], i+2, err)
-				}
-				if j < len(s.States) {
-					run.X = append(run.X, v)
-				} else {
-					run.U = append(run.U, v)
-				}
-			}
-		}
-	}
-	return d, nil
-}
-
-// Write writes runs in the plain format.
-func Write(w io.Writer, states, inputs []string, runs []lq.Run) error {
-	out, n, m := csv.NewWriter(w), len(states), len(inputs)
-	_ = out.Write(slices.Concat([]string{"experiment", "k"}, states, inputs))
-	for e, r := range runs {
-		for k, steps := 0, r.Steps(n, m); k <= steps; k++ {
-			row := make([]string, 2+n+m)
-			row[0], row[1] = fmt.Sprint(e+1), fmt.Sprint(k)
-			for j, v := range slices.Concat(r.X[k*n:(k+1)*n], r.U[k*m:min(k+1, steps)*m]) {
-				row[2+j] = fmt.Sprint(v)
-			}
-			_ = out.Write(row)
-		}
-	}
-	out.Flush()
-	return out.Error()
+	return preview
 }

@@ -1,0 +1,241 @@
+package logs
+
+import (
+	"context"
+	"strings"
+)
+
+// spaces is the separator of a table whose cells have any amount of white space between them.
+const spaces = ' '
+
+// maxQuotedBytes bounds the search for a closing quote on later lines.
+const maxQuotedBytes = 4096
+
+// textGrid keeps a file's text and splits a row when it is asked for, so that columns which
+// are never selected cost nothing more.
+type textGrid struct {
+	text      string
+	separator byte
+	records   []record
+}
+
+type record struct{ start, end, line int32 }
+
+func readText(ctx context.Context, source string, data []byte) (*textGrid, error) {
+	text, err := decode(source, data)
+	if err != nil {
+		return nil, err
+	}
+	g := &textGrid{text: strings.TrimLeft(text, "\ufeff")}
+	first, _, _ := strings.Cut(g.text, "\n")
+	start, line := 0, 1
+	if g.separator = declaredSeparator(first); g.separator != 0 {
+		start, line = len(first)+1, 2
+	} else {
+		g.separator = findSeparator(g.text)
+	}
+	for ; start < len(g.text); line++ {
+		if line%cancelEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		// Joining files leaves their byte-order marks in the middle.
+		if strings.HasPrefix(g.text[start:], "\ufeff") {
+			start += len("\ufeff")
+		}
+		end := lineEnd(g.text, start)
+		if end-start > maxRowBytes || len(g.records) == maxRows {
+			return nil, invalid("%s, row %d passes the limit of %d MiB a row or %d rows a file: keep one sample on each row, and only those you need",
+				source, line, maxRowBytes>>20, maxRows)
+		}
+		r := record{int32(start), int32(end), int32(line)}
+		if row := g.text[start:end]; strings.Contains(row, `"`) && !isComment(row) {
+			end = g.quotedEnd(start, end)
+			r.end = int32(end)
+			line += strings.Count(g.text[start:end], "\n")
+		}
+		if !g.isBlank(g.text[start:end]) {
+			g.records = append(g.records, r)
+		}
+		start = end + 1
+	}
+	return g, nil
+}
+
+func lineEnd(text string, from int) int {
+	if i := strings.IndexByte(text[from:], '\n'); i >= 0 {
+		return from + i
+	}
+	return len(text)
+}
+
+func (g *textGrid) isBlank(row string) bool {
+	for _, r := range row {
+		if r != rune(g.separator) && !strings.ContainsRune(" \t\f\"\u00a0", r) {
+			return false
+		}
+	}
+	return true
+}
+
+// quotedEnd moves a row's end past any line breaks within its quoted cells.
+func (g *textGrid) quotedEnd(start, end int) int {
+	for i := start; i < end && end-start <= maxRowBytes; i++ {
+		if g.text[i] != '"' || i > start && g.text[i-1] != g.separator {
+			continue
+		}
+		size := quotedSize(g.text[i:min(len(g.text), i+maxQuotedBytes)], g.separator)
+		if size == 0 {
+			continue
+		}
+		if i+size > end {
+			// A stray quote, such as a ditto mark, must not swallow the samples below it.
+			below := split(nil, g.text[end+1:min(i+size, lineEnd(g.text, end+1))], g.separator)
+			if len(below) > 1 && 2*count(below, isNumber) >= len(below) {
+				continue
+			}
+			end = lineEnd(g.text, i+size)
+		}
+		i += size
+	}
+	return end
+}
+
+// quotedSize is the length of the quoted cell with which text starts, or 0 if the quote is
+// not closed at the end of a cell.
+func quotedSize(text string, separator byte) int {
+	for i := 1; i < len(text); i++ {
+		if text[i] != '"' {
+			continue
+		}
+		if strings.HasPrefix(text[i+1:], `"`) {
+			i++
+			continue
+		}
+		rest := skipPadding(text[i+1:], separator)
+		if rest == "" || rest[0] == separator || rest[0] == '\n' || separator == spaces && len(rest) < len(text)-i-1 {
+			return i + 1
+		}
+		break
+	}
+	return 0
+}
+
+func skipPadding(text string, separator byte) string {
+	for text != "" && (text[0] == ' ' || text[0] == '\t' && separator != '\t') {
+		text = text[1:]
+	}
+	return text
+}
+
+// split appends a row's cells to dst, trimmed and without their quotes. It stops soon after
+// the limit on columns.
+func split(dst []string, row string, separator byte) []string {
+	for len(dst) <= maxColumns+1 {
+		if row = skipPadding(row, separator); row == "" && separator == spaces {
+			break
+		}
+		quoted := 0
+		if strings.HasPrefix(row, `"`) {
+			quoted = quotedSize(row, separator)
+		}
+		var i int
+		if separator == spaces {
+			i = strings.IndexAny(row[quoted:], " \t")
+		} else {
+			i = strings.IndexByte(row[quoted:], separator)
+		}
+		cell := row
+		if quoted > 0 {
+			cell = strings.ReplaceAll(row[1:quoted-1], `""`, `"`)
+		} else if i >= 0 {
+			cell = row[:i]
+		}
+		if dst = append(dst, strings.TrimSpace(cell)); i < 0 {
+			break
+		}
+		row = row[quoted+i+1:]
+	}
+	return dst
+}
+
+// isComment does not take a spreadsheet's error, such as #N/A, for the start of a comment.
+func isComment(row string) bool {
+	row = strings.TrimLeft(row, " \t")
+	if strings.HasPrefix(row, "#") {
+		for _, failure := range []string{"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"} {
+			if strings.HasPrefix(row, failure) {
+				return false
+			}
+		}
+		return true
+	}
+	return strings.HasPrefix(row, "%") || strings.HasPrefix(row, "//")
+}
+
+func (g *textGrid) row(i int) string { return g.text[g.records[i].start:g.records[i].end] }
+
+func (g *textGrid) size() int          { return len(g.records) }
+func (g *textGrid) line(i int) int     { return int(g.records[i].line) }
+func (g *textGrid) comment(i int) bool { return isComment(g.row(i)) }
+
+func (g *textGrid) cells(dst []string, i int) []string { return split(dst[:0], g.row(i), g.separator) }
+
+func (g *textGrid) traits() traits {
+	last := len(g.records) - 1
+	return traits{
+		closesUp:     g.separator == spaces,
+		prefersComma: g.separator == ';',
+		openEnded:    last >= 0 && int(g.records[last].end) == len(g.text),
+	}
+}
+
+// headings tries the other ways in which people separate names, until one gives width of them.
+func (g *textGrid) headings(i, width int) []string {
+	row := g.row(i)
+	if g.comment(i) {
+		row = strings.TrimLeft(strings.TrimSpace(row), "#%/")
+		if label, rest, found := strings.Cut(row, ":"); found && strings.HasPrefix(fold(label), "column") {
+			row = rest
+		}
+	}
+	plain := split(nil, row, g.separator)
+	words := split(nil, row, spaces)
+	ways := [][]string{plain}
+	if g.separator == spaces || len(plain) == 1 && g.comment(i) {
+		ways = [][]string{split(nil, row, ','), joinQualifiers(words), splitAtWideGaps(row), words}
+	}
+	for _, names := range ways {
+		if filled(names) == width {
+			return names
+		}
+	}
+	if g.separator == spaces {
+		return joinQualifiers(words)
+	}
+	return plain
+}
+
+// joinQualifiers puts a unit or a number back with the word before it: "Heater 1 [%]".
+func joinQualifiers(words []string) []string {
+	var names []string
+	for _, word := range words {
+		last := len(names) - 1
+		if last >= 0 && word != "" && !isBracketed(names[last]) && !isNumber(names[last]) &&
+			(word[0] == '[' || word[0] == '(' || leadingDigits(word) == len(word)) {
+			names[last] += " " + word
+		} else {
+			names = append(names, word)
+		}
+	}
+	return names
+}
+
+func splitAtWideGaps(row string) []string {
+	var names []string
+	for part := range strings.SplitSeq(strings.ReplaceAll(row, "\t", "  "), "  ") {
+		if part = strings.TrimSpace(part); part != "" {
+			names = append(names, part)
+		}
+	}
+	return names
+}
