@@ -115,7 +115,8 @@ type Options struct {
 	// Printed keeps the paper's own formulation, which is too ill-conditioned to give
 	// right gains, in place of the conditioned one.
 	Printed bool
-	// Tolerance and MaxIterations are those of [sdp.Settings].
+	// Tolerance and MaxIterations are those of [sdp.Settings]. The conditioned form aims a
+	// digit below the tolerance, and its passes share the iterations.
 	Tolerance     float64
 	MaxIterations int
 	// Observe, if set, sees every iteration as it happens.

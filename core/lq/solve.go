@@ -39,10 +39,13 @@ func Program(ctx context.Context, model Model, data *Ensemble, cost Cost, printe
 }
 
 const (
-	// start is the size of the first iterate: a scaled solution is about 1.
-	start = 3
-	// passes bounds how often a program is solved again in sharper frames.
+	// passes bounds how often a program is solved, each time in sharper frames.
 	passes = 3
+	// margin tightens the solver's tolerance, which bounds a gap relative to the sum over
+	// all stages, so that W alone is about as accurate as was asked.
+	margin = 0.1
+	// finest is the least tolerance that rounding lets a later pass aim for.
+	finest = 1e-14
 )
 
 func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options Options) (*Design, error) {
@@ -54,7 +57,7 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 	run := newRunner(options)
 	if options.Printed {
 		program := printedProgram(model, data, cost)
-		result, err := run.solve(ctx, program, 0)
+		result, err := run.solve(ctx, program, run.options.Tolerance, 0)
 		if err != nil {
 			return nil, err
 		}
@@ -65,9 +68,10 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 
 	var best *Design
 	f := diagonalFrames(n+m, cost.Horizon, ref.scales)
+	tolerance := margin * run.options.Tolerance
 	for pass := 1; ; pass++ {
 		program := conditionedProgram(model, cost, f)
-		result, err := run.solve(ctx, program, start)
+		result, err := run.solve(ctx, program, tolerance, startSize(program))
 		if err != nil {
 			return nil, err
 		}
@@ -84,7 +88,28 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 			best.Iterations = run.iterations
 			return best, nil
 		}
+		// A gain that barely moves the cost needs a smaller gap, whatever the frames.
+		tolerance = max(tolerance/100, min(tolerance, finest))
 	}
+}
+
+// startSize is the size of the first iterate, which must not be far below the solution's.
+// A scaled G(k) is about 1, but slacks and multipliers pass through the scaled E(k) on both
+// sides, and that is large when the inputs cancel a fast unstable mode.
+func startSize(program *sdp.Problem) float64 {
+	const ordinary, large = 3, 30
+	size := 0.0
+	for _, l := range program.LMIs {
+		for _, c := range l.Congruences {
+			for _, v := range c.T.RawMatrix().Data {
+				size = max(size, v*v)
+			}
+		}
+	}
+	if size < large {
+		return ordinary
+	}
+	return ordinary * size
 }
 
 func converged(s sdp.Status) bool { return s == sdp.Solved || s == sdp.NearlySolved }
@@ -104,8 +129,8 @@ func newRunner(options Options) *runner {
 
 func (r *runner) left() int { return r.options.MaxIterations - r.iterations }
 
-func (r *runner) solve(ctx context.Context, program *sdp.Problem, start float64) (*sdp.Result, error) {
-	settings := sdp.Settings{Tolerance: r.options.Tolerance, MaxIterations: r.left(), Start: start}
+func (r *runner) solve(ctx context.Context, program *sdp.Problem, tolerance, start float64) (*sdp.Result, error) {
+	settings := sdp.Settings{Tolerance: tolerance, MaxIterations: r.left(), Start: start}
 	if r.options.Observe != nil {
 		settings.Observe = func(it sdp.Iteration) {
 			it.Number += r.iterations

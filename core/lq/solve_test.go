@@ -46,8 +46,11 @@ func TestExample1MatchesFiftyDigitReference(t *testing.T) {
 			x0 := mat.NewVecDense(4, []float64{1, 0, 2, -1})
 			eq, ec := worst(d.QFunction, q), math.Abs(mat.Inner(x0, d.Value, x0)-want.Cost)
 			t.Logf("γ = %v, %s: %d iterations, errors K %.1e, G %.1e, cost %.1e", want.Discount, name, d.Iterations, worst(d.Gains, gains), eq, ec)
-			if !(eq <= 1e-6 && ec <= 5e-7) {
+			if !(eq <= 1e-6 && ec <= 5e-9) {
 				t.Errorf("γ = %v, %s: error in G %.1e, in the cost %.1e", want.Discount, name, eq, ec)
+			}
+			if got, digits := fmt.Sprintf("%.9g", mat.Inner(x0, d.Value, x0)), fmt.Sprintf("%.9g", want.Cost); got != digits {
+				t.Errorf("γ = %v, %s: the cost shows as %s, want %s", want.Discount, name, got, digits)
 			}
 		}
 	}
@@ -148,6 +151,16 @@ func TestHardWeightsStayAccurate(t *testing.T) {
 			t.Logf("%d iterations, check %.1e", d.Iterations, d.Check.Worst())
 			wantOptimal(t, d, textbook(t, c.model, c.cost))
 		})
+	}
+}
+
+func TestStronglyUnstablePlantsGiveRiccatiGains(t *testing.T) {
+	for seed := range uint64(20) {
+		model, cost := randomProblem(seeded(seed), 2+int(seed%3), 1+int(seed%2), 20, 20)
+		for _, e := range model {
+			e.Scale(5, e)
+		}
+		wantOptimal(t, must(lq.SolveModel(t.Context(), model, cost, lq.Options{}))(t), textbook(t, model, cost))
 	}
 }
 

@@ -4,8 +4,13 @@ import (
 	"lqtui/core/internal/dense"
 )
 
-// pivotFloor is the share of a diagonal entry below which its pivot is rounding error.
-const pivotFloor = 1e-15
+const (
+	// pivotFloor is the share of a diagonal entry below which its pivot is rounding error.
+	pivotFloor = 1e-15
+	// shift is the share added to the diagonal once rounding has shown. It keeps the factor
+	// of a nearly singular matrix bounded, and conjugate gradients undo its bias.
+	shift = 1e-14
+)
 
 // assemble fills block row i of the Schur complement.
 func (s *solver) assemble(i int, w *scratch) {
@@ -30,6 +35,9 @@ func (s *solver) assemble(i int, w *scratch) {
 			r.m.Set(j, j, 1)
 		}
 		r.floor[j] = pivotFloor * r.m.At(j, j)
+		if s.refine {
+			r.m.Add(j, j, shift*r.m.At(j, j))
+		}
 	}
 }
 

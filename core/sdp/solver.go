@@ -42,7 +42,7 @@ func (s *solver) run() Status {
 		s.predictor()
 		predicted := s.direction(1)
 		s.corrector(s.centring(predicted) * s.mu)
-		step = s.damp(s.direction(farStep), predicted)
+		step = damp(s.direction(farStep))
 	}
 }
 

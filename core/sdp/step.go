@@ -82,14 +82,12 @@ func (s *solver) centring(r reach) float64 {
 	now := s.mu * float64(s.order)
 	share := (now + r.primal*r.dsZ + r.dual*r.sDz + r.primal*r.dual*r.dsDz) / now
 	shorter := min(r.primal, r.dual)
-	return math.Pow(min(max(share, 0), 1), max(1, 3*shorter*shorter))
+	return math.Pow(min(max(share, 0), 1), max(1, 2*shorter*shorter))
 }
 
-// damp stops the step short of the boundary, the less so the better things are going.
-func (s *solver) damp(r, predicted reach) stepLengths {
+// damp stops the step short of the boundary, the less so the longer it is. Going nearer
+// than 1% leaves the iterate off centre, and the last digits then come slowly.
+func damp(r reach) stepLengths {
 	fraction := 0.9 + 0.09*min(r.primal, r.dual, 1)
-	if shorter := min(predicted.primal, predicted.dual); shorter > 0.9 && !s.refine {
-		fraction = max(fraction, 1-max((1-shorter)/10, 1e-3))
-	}
 	return stepLengths{min(1, fraction*r.primal), min(1, fraction*r.dual)}
 }
