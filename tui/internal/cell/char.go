@@ -32,7 +32,7 @@ func nextChar(text string) (c char, rest string) {
 	r, size := utf8.DecodeRuneInString(text)
 	c, rest = char{base: r, width: 1}, text[size:]
 	switch {
-	case isCommon(r):
+	case isCommon(r) || asciiFor[r] != 0:
 	case isJoiner(r):
 		return char{}, rest
 	case !standsAlone(r, text[:size]):
@@ -49,7 +49,7 @@ func nextChar(text string) (c char, rest string) {
 			break
 		}
 		rest = rest[n:]
-		if longer := c.marks + string(mark); marks < maxMarks && hasWidth(string(r)+longer, c.width) {
+		if longer := c.marks + string(mark); marks < maxMarks && keepsToItself(string(r)+longer, c.width) {
 			c.marks = longer
 		}
 	}
@@ -78,6 +78,13 @@ func standsAlone(r rune, text string) bool {
 	}
 	w := ansi.StringWidth(text)
 	return (w == 1 || w == 2) && hasWidth("x"+text+text+"x", 2*w+2)
+}
+
+// keepsToItself reports whether a letter with marks is w columns wide whatever follows it. An Indic
+// virama, for one, fuses its letter with the next consonant on some terminals only.
+func keepsToItself(letter string, w int) bool {
+	const consonant = "\u0915"
+	return hasWidth(letter, w) && hasWidth(letter+consonant, w+1)
 }
 
 // hasWidth reports whether text is w columns wide both on terminals that measure runes and on those

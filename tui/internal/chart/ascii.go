@@ -31,9 +31,12 @@ func asciiCurve(pattern rune, line Line) rune {
 		return '-'
 	case left == 0 || right == 0 || left == right || left == 0xf || right == 0xf:
 		return '|'
-	case left < right:
+	case level(left) < level(right):
 		return '\\'
 	default:
 		return '/'
 	}
 }
+
+// level is twice the row of the middle of a column's dots.
+func level(column uint8) int { return bits.TrailingZeros8(column) + bits.Len8(column) - 1 }

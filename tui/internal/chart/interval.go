@@ -49,7 +49,7 @@ func between(a, b, t float64) float64 {
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// log10 is exact at powers of two and right for denormals.
+// log10 goes through Log2, which normalises its argument and so is right for denormals everywhere.
 func log10(x float64) float64 { return math.Log2(x) * (math.Ln2 / math.Ln10) }
 
 // A unit is a power of ten to measure in, so that axes are worked out on numbers near 1.

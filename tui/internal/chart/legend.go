@@ -59,7 +59,7 @@ func sample(s Series, tight bool) string {
 	case s.Mark != 0 && tight:
 		return string(s.Mark) + line
 	case s.Mark != 0:
-		return line + string(s.Mark) + " "
+		return string(s.Mark) + line + " "
 	case tight:
 		return line
 	default:

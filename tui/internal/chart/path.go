@@ -192,7 +192,7 @@ func (t *tracer) lift(x float64) {
 func (t *tracer) lineTo(v vertex) {
 	from, view := t.pen, t.view
 	t.pen = v
-	joined := !from.isGap() && !(from.x < view.lo && v.x < view.lo) && !(from.x > view.hi && v.x > view.hi)
+	joined := !from.isGap() && max(from.x, v.x) >= view.lo && min(from.x, v.x) <= view.hi
 	if joined && !view.contains(from.x) {
 		t.path = append(t.path, t.crossing(from, v))
 	}

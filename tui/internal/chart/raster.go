@@ -7,12 +7,13 @@ import (
 	"lqtui/tui/internal/cell"
 )
 
-// A raster holds the dots of a whole chart in one braille grid. A cell has one colour, so it belongs
-// to the first series that puts a dot in it.
+// A raster holds the dots of a whole chart in one braille grid. A cell has one colour, that of the
+// first series to put a dot in it.
 type raster struct {
 	projection
 	area    cell.Rect
 	ascii   bool
+	blend   bool // later series add their dots to a claimed cell instead of passing behind it
 	dots    *graph.BrailleGrid
 	cells   []claim
 	owned   [][]int // for each series, the indices of its cells
@@ -42,6 +43,8 @@ func newRaster(area cell.Rect, p projection, ascii bool) *raster {
 }
 
 func (r *raster) plot(series []Series, f *figure) {
+	// Blending keeps every line whole, but with more series than rows it leaves a solid mass.
+	r.blend = !r.ascii && len(series) <= r.area.H
 	r.owned = make([][]int, len(series))
 	all := make([]int, 0, len(r.cells))
 	for i, s := range series {
@@ -102,10 +105,9 @@ func (r *raster) curve(owned []int, owner int32, strokes []stroke, line Line) []
 			if c.owner == unclaimed {
 				c.owner, owned = owner, append(owned, i)
 			}
-			if c.owner == owner {
+			c.shared = c.owner != owner
+			if !c.shared || r.blend {
 				r.dots.Set(canvas.Point{X: s.column, Y: row})
-			} else {
-				c.shared = true
 			}
 		}
 	}

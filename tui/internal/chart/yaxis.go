@@ -68,12 +68,16 @@ func (a *yAxis) bestRuler(levels interval) ruler {
 	// A single row is centred on a tick, so it may need a step far longer than the span.
 	for e := first; e <= last || best.every == 0; e++ {
 		for m := int64(1); m <= 5; m++ {
+			// Steps of 3 and 4 only look round beside a zero, or as a count of decades.
 			oddness := 0.0
-			if m == 3 || m == 4 {
-				if !a.log && !levels.contains(0) {
-					continue
-				}
-				oddness = 0.15
+			switch {
+			case m != 3 && m != 4:
+			case a.log:
+				oddness = 0.03
+			case levels.contains(0):
+				oddness = 0.2
+			default:
+				continue
 			}
 			for every := int64(1); every <= int64(max(a.rows-1, 1)); every++ {
 				r, ok := a.place(levels, decimal{m, e}, every)
@@ -137,9 +141,7 @@ func (a *yAxis) labels() []string {
 		ticks[i] = decimal{ticks[i].whole, ticks[i].exponent + a.unit.exponent}.trimmed()
 	}
 	for i, label := range labels(ticks) {
-		if finite(ticks[i].value()) {
-			texts[rows[i]] = label
-		}
+		texts[rows[i]] = label
 	}
 	return texts
 }
@@ -160,13 +162,7 @@ func (a *yAxis) labelWithinDecades(texts []string) {
 	}
 }
 
-// logLabel is empty for a value beyond the range of a float64.
-func logLabel(d decimal) string {
-	if v := d.value(); v == 0 || !finite(v) {
-		return ""
-	}
-	return d.format(d.prefersFixed(-2, 3))
-}
+func logLabel(d decimal) string { return d.format(d.prefersFixed(-2, 3)) }
 
 // draw puts the axis at the left of r and returns the rest. Labels that would leave the curves too
 // little room are dropped whole, because a shortened number is a wrong one.
