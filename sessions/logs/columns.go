@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 )
 
 // maxName bounds a column's name, in characters.
@@ -170,6 +171,9 @@ func cleanName(name string) string { return strings.TrimSpace(printable(name, ma
 
 // splitUnit parts "x1 [m]" or "Time (sec)". The brackets of x[0] hold no unit.
 func splitUnit(heading string) (name, unit string) {
+	if strings.HasSuffix(heading, "）") || strings.HasSuffix(heading, "］") {
+		heading = width.Fold.String(heading)
+	}
 	open := -1
 	if strings.HasSuffix(heading, "]") {
 		open = strings.LastIndex(heading, "[")

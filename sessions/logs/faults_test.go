@@ -89,6 +89,8 @@ func TestNotices(t *testing.T) {
 		"differ in length, from 1 step": {"a.csv", swap(double, "2,2,5,4,\n", "")},
 		"strays by up to 20%":           {"a.csv", sampled(0, 1, 2.2, 3.2)},
 		`row 5: the text from here on`:  {"a.csv", single + "End of log\n"},
+		`("Total") holds no samples`:    {"a.csv", "note,x1,u1\na,1,2\nb,3,4\nTotal,4,6\n"},
+		"were read as decimals":         {"a.csv", "x1;u1\n1.900;2\n12.000;4\n"},
 		"starts at step 7":              {"a.csv", timed("k", "7", "8", "9")},
 		"b.csv at step 1":               {"a.csv", single, "b.csv", timed("k", "1", "2", "3")},
 		"row 4 does not follow":         {"a.csv", "x1,u1\n1,2\n,\n3,4\n"},

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/text/width"
 )
 
 // notation is how a table writes its numbers.
@@ -13,6 +15,8 @@ type notation struct {
 	// grouped says that the other mark is known to part thousands. Without that, 1,234 in a
 	// table of decimal points is refused, as it could be either.
 	grouped bool
+	// doubtful says that points were taken as decimal marks, though all could part thousands.
+	doubtful bool
 }
 
 // parse reads a finite number.
@@ -40,8 +44,8 @@ func (n notation) parse(cell string) (float64, bool) {
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
 }
 
-// tidy undoes a typographic minus, a Fortran exponent and groups of thousands in text whose
-// decimal mark is a point.
+// tidy undoes full-width digits, a typographic minus, a Fortran exponent and groups of
+// thousands in text whose decimal mark is a point.
 func (n notation) tidy(text string) string {
 	text = strings.Map(func(r rune) rune {
 		switch r {
@@ -53,7 +57,7 @@ func (n notation) tidy(text string) string {
 			return '\''
 		}
 		return r
-	}, text)
+	}, width.Fold.String(text))
 	whole, _, fraction := strings.Cut(strings.TrimLeft(text, "+-"), ".")
 	for _, mark := range []string{",", "'", " "} {
 		certain := n.grouped || mark == "'" || fraction || mark == "," && strings.Count(whole, mark) > 1
@@ -117,6 +121,7 @@ func findNotation(rows [][]string, prefersComma bool) notation {
 		}
 	}
 	n.comma = commas > points || prefersComma && points+doubtfulPoints == 0
+	n.doubtful = prefersComma && !n.comma && points == 0
 	return n
 }
 

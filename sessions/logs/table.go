@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 const (
@@ -71,6 +72,9 @@ func newTable(ctx context.Context, source string, g grid) (*table, error) {
 	}
 	sample = slices.DeleteFunc(sample, func(cells []string) bool { return !shape.fits(cells) })
 	t.notation = findNotation(sample, g.traits().prefersComma)
+	if t.notation.doubtful {
+		t.notices = append(t.notices, source+": numbers such as 1.234 were read as decimals; if the points part thousands, save the file without them")
+	}
 	t.describe(head, sample)
 	return t, nil
 }
@@ -88,7 +92,7 @@ func sampleCells(g grid) [][]string {
 	return sample
 }
 
-// listRows leaves out comments, repeats of the header, and lines of prose at the end.
+// listRows leaves out comments, repeats of the header, and prose or totals at the end.
 func (t *table) listRows(ctx context.Context, head header) error {
 	g := t.grid
 	var heads [][]string
@@ -111,7 +115,7 @@ func (t *table) listRows(ctx context.Context, head header) error {
 		}
 	}
 	end := len(t.rows)
-	for end > max(1, len(t.rows)-sampleRows) && t.isProse(t.cells(cells, t.rows[end-1])) {
+	for end > max(1, len(t.rows)-sampleRows) && t.isFooter(end-1) {
 		end--
 	}
 	if end < len(t.rows) {
@@ -122,7 +126,14 @@ func (t *table) listRows(ctx context.Context, head header) error {
 	return nil
 }
 
-func (t *table) isProse(cells []string) bool {
+// isFooter says whether the i-th row, which is not the first, is prose or a summary.
+func (t *table) isFooter(i int) bool {
+	cells := t.cells(nil, t.rows[i])
+	switch strings.TrimSuffix(fold(at(cells, 0)), ":") {
+	case "total", "sum", "mean", "average", "min", "max", "std":
+		// On several rows, the word is an experiment's label.
+		return !slices.ContainsFunc(t.rows[max(0, i-sampleRows):i], func(row int32) bool { return at(t.cells(nil, row), 0) == cells[0] })
+	}
 	if t.grid.traits().closesUp {
 		return !slices.ContainsFunc(cells, isNumber) && isWord(at(cells, 0))
 	}

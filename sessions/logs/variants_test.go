@@ -82,6 +82,7 @@ func singleVariants() map[string]string {
 		"last input given":         swap(single, "4.75,", "4.75,99"),
 		"last input NaN":           swap(single, "4.75,", "4.75,NaN"),
 		"last separator left out":  swap(single, "4.75,", "4.75"),
+		"full-width forms":         swap(single, "x1", "x1（m）", "2.5", "２．５"),
 		"other spellings":          swap(single, "-2", "−2", "1.5", "+1.5D0", "0.25", ".25"),
 	}
 }
@@ -101,14 +102,15 @@ func TestVariantsOfOneRun(t *testing.T) {
 
 func TestVariantsOfTwoRuns(t *testing.T) {
 	for name, text := range map[string]string{
-		"plain":            double,
-		"text labels":      swap(double, "\n1,", "\nrun 2,", "\n2,", "\nrun 10,"),
-		"labels and tabs":  swap(double, "\n1,", "\nrun 2\t", "\n2,", "\nrun 10\t", ",", "\t"),
-		"labels as floats": swap(double, "\n1,1", "\n1.0e0,1"),
-		"other role names": swap(double, "experiment,k", "Trial,Step"),
-		"interleaved":      "experiment,k,x1,x2,u1\n2,2,5,4,\n1,1,2.5,3,-0.5\n2,0,7,8,9\n1,2,3.5,4.75,\n2,1,0.5,6,1\n1,0,1.5,-2,0.25\n",
-		"joined files":     swap(double, "\n2,0", "\n\ufeffexperiment,k,x1,x2,u1\n2,0"),
-		"no last commas":   strings.TrimSpace(swap(double, ",\n", "\n")),
+		"plain":              double,
+		"text labels":        swap(double, "\n1,", "\nrun 2,", "\n2,", "\nrun 10,"),
+		"labels and tabs":    swap(double, "\n1,", "\nrun 2\t", "\n2,", "\nrun 10\t", ",", "\t"),
+		"labels like totals": swap(double, "\n1,", "\nmax,", "\n2,", "\nmin,"),
+		"labels as floats":   swap(double, "\n1,1", "\n1.0e0,1"),
+		"other role names":   swap(double, "experiment,k", "Trial,Step"),
+		"interleaved":        "experiment,k,x1,x2,u1\n2,2,5,4,\n1,1,2.5,3,-0.5\n2,0,7,8,9\n1,2,3.5,4.75,\n2,1,0.5,6,1\n1,0,1.5,-2,0.25\n",
+		"joined files":       swap(double, "\n2,0", "\n\ufeffexperiment,k,x1,x2,u1\n2,0"),
+		"no last commas":     strings.TrimSpace(swap(double, ",\n", "\n")),
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := mustLoad(t, Selection{}, save(t, "a.csv", text))
