@@ -1,0 +1,288 @@
+// Package sim runs plants: open-loop and closed-loop responses, and the experiments that
+// give package lq its data.
+//
+// A [Plant] is [Linear] or [Nonlinear], made from expressions that a [Scope] compiles. A
+// [Protocol] chooses initial states and inputs, and applies them on a [Bench], which is a
+// [Simulator] or an outside [Rig]. [Respond] runs a controller and adds up its cost.
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/lq"
+)
+
+// Plant is a system in discrete time. It may be used from several goroutines.
+type Plant interface {
+	Dims() (states, inputs int)
+	// Step sets next to x(k+1). The error is a [*Fault] if the plant is ill-defined at this
+	// step, and matches [ErrDiverged] if only this state is beyond it.
+	Step(k int, x, u, next []float64) error
+}
+
+// ErrDiverged is wrapped by errors about a state that has run away.
+var ErrDiverged = errors.New("diverged")
+
+// runaway is the size at which a state has diverged: its square is still finite.
+const runaway = 1e100
+
+// Fault is an entry of a plant that has no value at some step. It matches [lq.ErrInvalid].
+type Fault struct {
+	// Row and Col place the entry in [A B]. For an equation, Col is −1.
+	Row, Col int
+	K        int
+	// Reason is a clause about the entry.
+	Reason string
+}
+
+func (f *Fault) Error() string { return fmt.Sprintf("%s at k = %d", f.Reason, f.K) }
+
+// Is makes a Fault match [lq.ErrInvalid].
+func (f *Fault) Is(target error) bool { return target == lq.ErrInvalid }
+
+func noValue(e Expr, v float64, row, col, k int) *Fault {
+	what := "is infinite"
+	if math.IsNaN(v) {
+		what = "is not a number"
+	}
+	return &Fault{Row: row, Col: col, K: k, Reason: fmt.Sprintf("%.60q %s", e.text, what)}
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func inRange(x []float64) error {
+	for _, v := range x {
+		if !(math.Abs(v) < runaway) {
+			return ErrDiverged
+		}
+	}
+	return nil
+}
+
+// Linear is the plant x(k+1) = A(k)x(k) + B(k)u(k).
+type Linear struct {
+	n, m     int
+	entries  []Expr
+	interval float64
+	uses     dependence
+
+	known   atomic.Pointer[lq.Model] // the steps worked out so far
+	growing sync.Mutex
+}
+
+// NewLinear makes a plant from the entries of [A B], row by row, which use no signals. With
+// a positive interval they are those of dx/dt = Ax + Bu, and the input is held.
+func NewLinear(states, inputs int, entries []Expr, interval float64) *Linear {
+	l := &Linear{n: states, m: inputs, entries: entries, interval: interval}
+	for _, e := range entries {
+		l.uses |= e.uses
+	}
+	l.known.Store(&lq.Model{})
+	return l
+}
+
+// Tabulated makes a plant from matrices, which repeat after the last.
+func Tabulated(model lq.Model) *Linear {
+	l := &Linear{}
+	l.n, l.m = model.Dims()
+	l.known.Store(&model)
+	return l
+}
+
+// Dims returns the numbers of states and inputs.
+func (l *Linear) Dims() (states, inputs int) { return l.n, l.m }
+
+// Varies reports whether the matrices may differ from step to step.
+func (l *Linear) Varies() bool { return l.uses != 0 || len(*l.known.Load()) > 1 }
+
+// Model returns [A(k) B(k)] for the first steps. The caller must not change it.
+func (l *Linear) Model(ctx context.Context, steps int) (lq.Model, error) {
+	if l.uses == 0 && l.entries != nil {
+		steps = 1
+	}
+	model := *l.known.Load()
+	if l.entries != nil && len(model) < steps {
+		l.growing.Lock()
+		defer l.growing.Unlock()
+		model = *l.known.Load()
+		defer func() { l.known.Store(&model) }()
+		for len(model) < steps {
+			e, err := l.discrete(len(model))
+			if err = errors.Join(err, ctx.Err()); err != nil {
+				return nil, err
+			}
+			model = append(model, e)
+		}
+	}
+	return slices.Clip(model[:min(steps, len(model))]), nil
+}
+
+// Step sets next to x(k+1).
+func (l *Linear) Step(k int, x, u, next []float64) error {
+	model, err := l.Model(context.Background(), k+1)
+	if err != nil {
+		return err
+	}
+	for i := range next {
+		row := model.At(k).RawRowView(i)
+		next[i] = floats.Dot(row[:l.n], x) + floats.Dot(row[l.n:], u)
+	}
+	return inRange(next)
+}
+
+func (l *Linear) evaluate(dst []float64, k int, t float64) error {
+	at := point{k: float64(k), t: t}
+	for i := range l.entries {
+		if dst[i] = l.entries[i].at(&at); !finite(dst[i]) {
+			return noValue(l.entries[i], dst[i], i/(l.n+l.m), i%(l.n+l.m), k)
+		}
+	}
+	return nil
+}
+
+// discrete works out [A(k) B(k)]. In continuous time it is the top of the transition matrix
+// of the plant with its held input, whose generator is [A B; 0 0].
+func (l *Linear) discrete(k int) (*mat.Dense, error) {
+	n, p := l.n, l.n+l.m
+	e := mat.NewDense(n, p, nil)
+	if err := l.evaluate(e.RawMatrix().Data, k, float64(k)*l.interval); err != nil {
+		return nil, err
+	}
+	if l.interval == 0 {
+		return e, nil
+	}
+	held := mat.NewDense(n, p, nil)
+	var err error
+	if l.uses&onTime == 0 {
+		err = exactHold(held, e, l.interval)
+	} else {
+		for i := range n {
+			held.Set(i, i, 1)
+		}
+		err = integrate(held.RawMatrix().Data, float64(k)*l.interval, l.interval, func(t float64, y, rate []float64) error {
+			if err := l.evaluate(e.RawMatrix().Data, k, t); err != nil {
+				return err
+			}
+			mat.NewDense(n, p, rate).Mul(e.Slice(0, n, 0, n), mat.NewDense(n, p, y))
+			for i := range n {
+				floats.Add(rate[i*p+n:(i+1)*p], e.RawRowView(i)[n:])
+			}
+			return nil
+		})
+	}
+	if errors.Is(err, ErrDiverged) {
+		err = &Fault{Row: -1, Col: -1, K: k, Reason: "the plant is too fast for its dt to be integrated"}
+	}
+	return held, err
+}
+
+func exactHold(dst, e *mat.Dense, interval float64) error {
+	n, p := e.Dims()
+	generator := mat.NewDense(p, p, nil)
+	generator.Copy(e)
+	generator.Scale(interval, generator)
+	if !(mat.Norm(generator, 1) < 1e30) {
+		return ErrDiverged
+	}
+	// Large entries owed to units would cost the exponential its digits.
+	units := balance(generator, n)
+	var transition mat.Dense
+	transition.Exp(generator)
+	dst.Apply(func(i, j int, v float64) float64 { return v * units[i] / units[j] }, transition.Slice(0, n, 0, p))
+	return inRange(dst.RawMatrix().Data)
+}
+
+// balance scales a generator's signals by powers of two, so that each state's row and
+// column have like sizes and each input's column is at most 1. It returns the scales.
+func balance(g *mat.Dense, n int) []float64 {
+	p, _ := g.Dims()
+	units := slices.Repeat([]float64{1}, p)
+	for sweep := range 8 {
+		for i := range p {
+			row, column := 0.0, 0.0
+			for j := range n {
+				if j != i {
+					row, column = row+math.Abs(g.At(i, j)), column+math.Abs(g.At(j, i))
+				}
+			}
+			factor := 1.0
+			if row > 0 && column > 0 {
+				factor = math.Sqrt(row / column)
+			} else if column > 1 && (i < n || sweep == 7) {
+				factor = 1 / column
+			}
+			factor = math.Exp2(math.Round(math.Log2(factor)))
+			units[i] *= factor
+			for j := range p {
+				g.Set(j, i, g.At(j, i)*factor)
+				g.Set(i, j, g.At(i, j)/factor)
+			}
+		}
+	}
+	return units
+}
+
+// Nonlinear is the plant x(k+1) = f(k, x, u), or dx/dt = f(t, x, u) with the input held.
+type Nonlinear struct {
+	m         int
+	equations []Expr
+	interval  float64
+}
+
+// NewNonlinear makes a plant from one equation for each state. With a positive interval
+// they give the rates.
+func NewNonlinear(inputs int, equations []Expr, interval float64) *Nonlinear {
+	return &Nonlinear{m: inputs, equations: equations, interval: interval}
+}
+
+// Dims returns the numbers of states and inputs.
+func (f *Nonlinear) Dims() (states, inputs int) { return len(f.equations), f.m }
+
+// Step sets next to x(k+1).
+func (f *Nonlinear) Step(k int, x, u, next []float64) error {
+	at := point{k: float64(k), x: x, u: u}
+	rates := func(t float64, y, rate []float64) error {
+		at.t, at.x = t, y
+		for i := range f.equations {
+			if rate[i] = f.equations[i].at(&at); !finite(rate[i]) {
+				return f.blame(i, rate[i], at)
+			}
+		}
+		return nil
+	}
+	var err error
+	if f.interval == 0 {
+		err = rates(0, x, next)
+	} else {
+		copy(next, x)
+		err = integrate(next, float64(k)*f.interval, f.interval, rates)
+	}
+	if err != nil {
+		return err
+	}
+	return inRange(next)
+}
+
+// blame tells an equation with no value at this step from one with none at this state.
+func (f *Nonlinear) blame(i int, value float64, at point) error {
+	fault := noValue(f.equations[i], value, i, -1, int(at.k))
+	for _, size := range []float64{0, 0.0137, -0.0137, 1.37, 137} {
+		probe := point{k: at.k, t: at.t}
+		for j := range len(at.x) + len(at.u) {
+			probe.x = append(probe.x, size/float64(j+1))
+		}
+		if probe.u = probe.x[len(at.x):]; finite(f.equations[i].at(&probe)) {
+			return fmt.Errorf("%w: %s there", ErrDiverged, fault.Reason)
+		}
+	}
+	return fault
+}

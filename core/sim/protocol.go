@@ -1,0 +1,112 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/lq"
+)
+
+// Range is a closed interval.
+type Range struct{ Low, High float64 }
+
+func (r Range) clamp(v float64) float64 { return min(max(v, r.Low), r.High) }
+
+// Protocol says how experiments are run.
+type Protocol struct {
+	Excitation Excitation
+	// Spread is the size of each initial state, and Amplitude that of each input's
+	// excitation, as root mean squares. Their lengths are the numbers of states and inputs.
+	Spread, Amplitude []float64
+	// Center is the operating point about which all this happens.
+	Center Center
+	// Feedback, if given, is added to the excitation. Its last gain holds, or with a Period
+	// the gains repeat.
+	Feedback []*mat.Dense
+	Period   int
+	// Limit, if given, bounds each input. The limited value is applied and recorded.
+	Limit []Range
+	// Bound, if given, ends an experiment once a state is further than this from the centre.
+	Bound []float64
+	Seed  uint64
+}
+
+// Experiment is one run of a protocol, which advances a step at a time.
+type Experiment struct {
+	// Number, from 1, picks the random numbers.
+	Number int
+	Run    lq.Run
+	// Earlier are the runs before it, which guided excitation complements.
+	Earlier []lq.Run
+
+	random stream
+}
+
+// Advance takes one step of an experiment on a bench, and resets the bench before the
+// first. After an error that matches [ErrDiverged], the run so far is still good.
+func (p *Protocol) Advance(ctx context.Context, bench Bench, e *Experiment) error {
+	n, m := len(p.Spread), len(p.Amplitude)
+	center := p.Center.At(0, n, m)
+	if len(e.Run.X) == 0 {
+		x := p.initial(e)
+		floats.Mul(x, p.Spread)
+		floats.Add(x, center.X)
+		measured, err := bench.Reset(ctx, e.Number, x)
+		if err != nil {
+			return err
+		}
+		e.Run.X = append(e.Run.X, measured...)
+	}
+	k := e.Run.Steps(n, m)
+	x := floats.SubTo(make([]float64, n), e.Run.X[k*n:(k+1)*n], center.X)
+	for i, bound := range p.Bound {
+		if math.Abs(x[i]) > bound {
+			return fmt.Errorf("%w: state %d passed its bound of %g", ErrDiverged, i+1, bound)
+		}
+	}
+	u := slices.Clone(center.U)
+	if len(p.Feedback) > 0 {
+		gain := p.Feedback[min(k, len(p.Feedback)-1)]
+		if p.Period > 0 {
+			gain = p.Feedback[k%len(p.Feedback)]
+		}
+		for i := range u {
+			u[i] += floats.Dot(gain.RawRowView(i), x)
+		}
+	}
+	for i, v := range p.excite(e, k, u) {
+		if u[i] += v * p.Amplitude[i]; p.Limit != nil {
+			u[i] = p.Limit[i].clamp(u[i])
+		}
+	}
+	if err := inRange(u); err != nil {
+		return err
+	}
+	measured, err := bench.Step(ctx, k, u)
+	if err != nil {
+		return err
+	}
+	e.Run.X, e.Run.U = append(e.Run.X, measured...), append(e.Run.U, u...)
+	return nil
+}
+
+// Collect runs whole experiments, numbered from 1. One that diverges is kept as far as it got.
+func (p *Protocol) Collect(ctx context.Context, bench Bench, experiments, steps int) ([]lq.Run, error) {
+	var runs []lq.Run
+	for number := 1; number <= experiments; number++ {
+		e := Experiment{Number: number, Earlier: runs}
+		var err error
+		for k := 0; k < steps && err == nil; k++ {
+			err = p.Advance(ctx, bench, &e)
+		}
+		if runs = append(runs, e.Run); err != nil && !diverged(err) {
+			return runs, err
+		}
+	}
+	return runs, nil
+}

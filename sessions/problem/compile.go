@@ -1,0 +1,223 @@
+package problem
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/lq"
+	"lqtui/core/sdp"
+	"lqtui/core/sim"
+)
+
+// Context is what [Compile] may use beside the settings.
+type Context struct {
+	// Table is the plant that plant.file holds.
+	Table lq.Model
+	// Previous, if given, lends its plant and cost where they are unchanged.
+	Previous *Problem
+}
+
+// Compile checks the settings. Its error is an [*Error]. A plant that has no value at some
+// step is found later, by [Problem.Model] or by running it.
+func Compile(s *Spec, context Context) (*Problem, error) {
+	p := &Problem{Spec: s, Name: cmp.Or(s.Get(Name).String(), s.file, "Untitled")}
+	r := &reader{Spec: s}
+	previous := cmp.Or(context.Previous, &Problem{})
+	for _, stage := range []func(){
+		func() { r.signals(p, context.Table) },
+		func() { r.basics(p) },
+		func() { r.plant(p, context.Table, previous) },
+		func() { r.cost(p, previous) },
+		func() { r.data(p); r.design(p); r.collect(p) },
+	} {
+		if stage(); r.err != nil {
+			return nil, r.err
+		}
+	}
+	return p, nil
+}
+
+// newScope begins a scope, which remembers the parameters used from now on.
+func (r *reader) newScope(p *Problem) {
+	r.scope = &sim.Scope{Definitions: map[string]string{}, States: p.States, Inputs: p.Inputs, Interval: p.Interval}
+	if p.Cost.Horizon > 0 {
+		r.scope.Definitions["N"] = strconv.Itoa(p.Cost.Horizon)
+	}
+	for _, key := range r.Params() {
+		r.scope.Definitions[key.Short()] = r.Get(key).String()
+	}
+}
+
+// fingerprint sums up some settings with the parameters that the scope has used.
+func (r *reader) fingerprint(parts ...string) string {
+	for _, name := range r.scope.Uses() {
+		parts = append(parts, name, r.scope.Definitions[name])
+	}
+	sum := sha256.Sum256([]byte(strings.ReplaceAll(strings.Join(parts, "\x00"), " ", "")))
+	return hex.EncodeToString(sum[:6])
+}
+
+func (r *reader) basics(p *Problem) {
+	r.newScope(p)
+	if p.Interval = r.scalar(PlantDt, 0); r.Has(PlantDt) && !(p.Interval > 0) {
+		r.fail(PlantDt, "it must be above 0")
+	}
+	r.newScope(p)
+	if !r.Has(Horizon) {
+		r.fail(Horizon, "it is missing; add the number of steps, as in horizon = 50, above the first [section]")
+	}
+	p.Cost.Horizon = r.integer(Horizon, 1, 1, MaxHorizon)
+	r.newScope(p)
+	for _, key := range r.Params() {
+		if v := r.Get(key); v.kind != number && v.kind != text {
+			r.fail(key, "it must be one number or expression")
+		} else if slices.Contains([]string{"k", "and", "or", "not"}, key.Short()) || key.Short() == "t" && p.Interval > 0 {
+			r.fail(key, "this name is taken (k is the step, and t the time); choose another")
+		}
+		r.expressions(key, Matrix{1, 1, []string{r.Get(key).text}}, bySignals)
+	}
+	if p.Cost.Discount = r.scalar(Discount, 1); !(p.Cost.Discount > 0 && p.Cost.Discount <= 1) {
+		r.fail(Discount, fmt.Sprintf("it is %v, but must be above 0 and at most 1", p.Cost.Discount))
+	}
+	p.Period = r.integer(Period, 0, 0, MaxHorizon)
+	if p.X0 = r.vector(X0, r.Get(X0), p.States, 1); max(slices.Max(p.X0), -slices.Min(p.X0)) > 1e50 {
+		r.fail(X0, "it must lie within ±1e50")
+	}
+	// Any method keeps the model, the Q-function and its copy in the output, at every step.
+	if size := len(p.Signals()); 8*3*float64(size*size)*float64(p.Cost.Horizon) > MaxBytes {
+		r.fail(Horizon, fmt.Sprintf("with %d states and inputs, the design alone would pass the limit of %d GiB; the longest horizon is %d", size, MaxBytes>>30, int64(MaxBytes)/int64(8*3*size*size)))
+	}
+}
+
+func (r *reader) data(p *Problem) {
+	p.Data.Start = r.integer(DataStart, 0, 0, MaxSteps)
+	center := r.Get(DataCenter)
+	if center.kind != table {
+		if center.kind == list {
+			r.fail(DataCenter, `it must be "none", "mean", or { x = […], u = […] }`)
+		}
+		p.Data.Mean = r.choice(DataCenter) == 1
+		return
+	}
+	r.fields(DataCenter, "x", "u")
+	p.Data.Center = sim.Center{X: r.vector(DataCenter, center.Entry("x"), p.States, 0), U: r.vector(DataCenter, center.Entry("u"), p.Inputs, 0)}
+}
+
+func (r *reader) design(p *Problem) {
+	d := &p.Design
+	d.Method, d.Pooling = Method(r.choice(DesignMethod)), Pooling(r.choice(DesignPooling))
+	d.Options = lq.Options{
+		Printed:       r.choice(DesignFormulation) == 1,
+		Tolerance:     r.scalar(DesignTolerance, sdp.DefaultTolerance),
+		MaxIterations: r.integer(DesignMaxIterations, sdp.DefaultMaxIterations, 1, 10_000),
+	}
+	if !(d.Options.Tolerance >= 1e-16 && d.Options.Tolerance < 1) {
+		r.fail(DesignTolerance, "it must be at least 1e-16, and below 1")
+	}
+	if _, linear := p.Plant.(*sim.Linear); !linear && !d.Method.UsesData() {
+		r.fail(DesignMethod, fmt.Sprintf("%s needs a linear plant, with A and B; use sdp or data-riccati, which work from data", d.Method))
+	}
+}
+
+// Samples is the fewest samples at each step that can be enough for the method.
+func (p *Problem) Samples() int {
+	size := len(p.States) + len(p.Inputs)
+	if p.Design.Method == QBackward || p.Design.Method == PolicyIteration {
+		return size * (size + 1) / 2
+	}
+	return size
+}
+
+func (r *reader) collect(p *Problem) {
+	c, start := &p.Collect, p.Data.Start
+	c.Steps, c.Experiments = start+p.Cost.Horizon, p.Samples()
+	if p.Period > 0 {
+		c.Steps = start + max(3*p.Samples()*p.Period, 50)
+	}
+	c.Steps = r.integer(CollectSteps, c.Steps, 1, MaxSteps)
+	if p.Period == 0 { // a longer horizon outranks it, so that tuning never contradicts it
+		c.Steps = max(c.Steps, start+p.Cost.Horizon)
+	} else if periods := (c.Steps - start) / p.Period; periods > 0 {
+		c.Experiments = (p.Samples() + periods - 1) / periods
+	} else {
+		r.fail(CollectSteps, fmt.Sprintf("an experiment must cover a period after data.start, which takes %d steps", start+p.Period))
+	}
+	if p.Data.Mean {
+		c.Experiments++
+	}
+	if c.Automatic = !r.Has(CollectExperiments) || r.Get(CollectExperiments).String() == "auto"; !c.Automatic {
+		c.Experiments = r.integer(CollectExperiments, 0, 1, MaxExperiments)
+	}
+	if noise := r.sizes(CollectNoise, p.States, 0); slices.Max(noise) > 0 {
+		c.Noise = noise
+	}
+	seconds := r.scalar(CollectTimeout, 30)
+	if c.Timeout = time.Duration(seconds * float64(time.Second)); !(seconds >= 0.001 && seconds <= 1e6) {
+		r.fail(CollectTimeout, "it must be from 0.001 to 1e6 seconds")
+	}
+	c.Protocol = sim.Protocol{
+		Excitation: sim.Excitation(r.choice(CollectExcitation)),
+		Spread:     r.sizes(CollectSpread, p.States, 1),
+		Amplitude:  r.sizes(CollectAmplitude, p.Inputs, 1),
+		Center:     p.Data.Center,
+		Period:     p.Period,
+		Limit:      r.limit(p),
+		Seed:       r.seed(),
+	}
+	if r.Has(CollectBound) {
+		c.Protocol.Bound = r.sizes(CollectBound, p.States, 0)
+	}
+	r.feedback(p)
+}
+
+func (r *reader) seed() uint64 {
+	if seed, err := strconv.ParseUint(r.Get(CollectSeed).text, 10, 64); err == nil {
+		return seed
+	}
+	return uint64(r.integer(CollectSeed, 1, 0, 1<<31-1))
+}
+
+func (r *reader) limit(p *Problem) []sim.Range {
+	v := r.Get(CollectLimit)
+	if !v.IsSet() {
+		return nil
+	}
+	r.fields(CollectLimit, "min", "max")
+	low, high := r.vector(CollectLimit, v.Entry("min"), p.Inputs, -1e300), r.vector(CollectLimit, v.Entry("max"), p.Inputs, 1e300)
+	if v.kind != table {
+		high = r.sizes(CollectLimit, p.Inputs, 0)
+	}
+	limits := make([]sim.Range, len(p.Inputs))
+	for i := range limits {
+		if limits[i] = (sim.Range{Low: low[i], High: high[i]}); v.kind != table {
+			limits[i].Low = 0 - high[i]
+		}
+		if limits[i].Low > limits[i].High {
+			r.fail(CollectLimit, "min is above max for "+p.Inputs[i])
+		}
+	}
+	return limits
+}
+
+func (r *reader) feedback(p *Problem) {
+	v := r.Get(CollectFeedback)
+	if !v.IsSet() || v.kind == text && isIdentifier(v.text) && !r.Has(Param(v.text)) {
+		p.Collect.AutoFeedback = r.choice(CollectFeedback) == 0
+		return
+	}
+	n, m := p.Dims()
+	gain := r.matrix(CollectFeedback, v).Shaped(m, n)
+	if gain.Rows != m || gain.Cols != n {
+		r.fail(CollectFeedback, fmt.Sprintf(`it is %s, but must be "auto", "none", or a %d×%d gain K for u = +Kx`, gain.size(), m, n))
+		return
+	}
+	p.Collect.Protocol.Feedback = []*mat.Dense{mat.NewDense(m, n, r.constants(CollectFeedback, gain))}
+}

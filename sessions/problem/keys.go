@@ -1,0 +1,139 @@
+package problem
+
+import (
+	"slices"
+	"strings"
+
+	"lqtui/internal/suggest"
+)
+
+// Key names a setting as section.key.
+type Key string
+
+// The keys of a problem file, apart from those under [params].
+const (
+	Name     Key = "name"
+	Horizon  Key = "horizon"
+	Discount Key = "discount"
+	X0       Key = "x0"
+	States   Key = "states"
+	Inputs   Key = "inputs"
+	Period   Key = "period"
+
+	PlantA    Key = "plant.A"
+	PlantB    Key = "plant.B"
+	PlantNext Key = "plant.next"
+	PlantRate Key = "plant.rate"
+	PlantDt   Key = "plant.dt"
+	PlantFile Key = "plant.file"
+
+	CostQ  Key = "cost.Q"
+	CostR  Key = "cost.R"
+	CostQf Key = "cost.Qf"
+	CostS  Key = "cost.S"
+
+	CollectExperiments Key = "collect.experiments"
+	CollectSteps       Key = "collect.steps"
+	CollectExcitation  Key = "collect.excitation"
+	CollectAmplitude   Key = "collect.amplitude"
+	CollectSpread      Key = "collect.spread"
+	CollectNoise       Key = "collect.noise"
+	CollectFeedback    Key = "collect.feedback"
+	CollectLimit       Key = "collect.limit"
+	CollectBound       Key = "collect.bound"
+	CollectSeed        Key = "collect.seed"
+	CollectTimeout     Key = "collect.timeout"
+
+	DataFiles  Key = "data.files"
+	DataStart  Key = "data.start"
+	DataCenter Key = "data.center"
+	DataAxes   Key = "data.axes"
+
+	DesignMethod        Key = "design.method"
+	DesignFormulation   Key = "design.formulation"
+	DesignPooling       Key = "design.pooling"
+	DesignTolerance     Key = "design.tolerance"
+	DesignMaxIterations Key = "design.max_iterations"
+)
+
+const paramsSection = "params"
+
+var (
+	sections = []string{"", paramsSection, "plant", "cost", "collect", "data", "design"}
+	keys     = []Key{
+		Name, Horizon, Discount, X0, States, Inputs, Period,
+		PlantA, PlantB, PlantNext, PlantRate, PlantDt, PlantFile,
+		CostQ, CostR, CostQf, CostS,
+		CollectExperiments, CollectSteps, CollectExcitation, CollectAmplitude, CollectSpread, CollectNoise,
+		CollectFeedback, CollectLimit, CollectBound, CollectSeed, CollectTimeout,
+		DataFiles, DataStart, DataCenter, DataAxes,
+		DesignMethod, DesignFormulation, DesignPooling, DesignTolerance, DesignMaxIterations,
+	}
+)
+
+// Keys lists the fixed keys in the order of a file.
+func Keys() []Key { return slices.Clone(keys) }
+
+// Param is the key of a parameter.
+func Param(name string) Key { return Key(paramsSection + "." + name) }
+
+// Section is the part before the dot, and empty for a key at the top of the file.
+func (k Key) Section() string {
+	if section, _, ok := strings.Cut(string(k), "."); ok {
+		return section
+	}
+	return ""
+}
+
+// Short is the key without its section.
+func (k Key) Short() string { return string(k[strings.IndexByte(string(k), '.')+1:]) }
+
+func (k Key) known() bool {
+	return slices.Contains(keys, k) || k.Section() == paramsSection && isIdentifier(k.Short())
+}
+
+// advice says what an unknown key should have been.
+func (k Key) advice() string {
+	if k.Section() == paramsSection {
+		return "a parameter's name must be letters, digits and _, beginning with a letter"
+	}
+	synonyms := map[string]Key{"n": Horizon, "gamma": Discount, "ts": PlantDt, "sigma": CollectNoise, "tol": DesignTolerance}
+	nearest := synonyms[strings.ToLower(k.Short())]
+	full, short := make([]string, len(keys)), make([]string, len(keys))
+	for i, key := range keys {
+		full[i], short[i] = string(key), key.Short()
+	}
+	byFull, fullLikely := suggest.Nearest(string(k), full)
+	byShort, shortLikely := suggest.Nearest(k.Short(), short)
+	switch {
+	case nearest != "":
+	case strings.EqualFold(byShort, k.Short()) || shortLikely && !fullLikely:
+		nearest = keys[slices.Index(short, byShort)]
+	default:
+		nearest = Key(byFull)
+	}
+	advice := "unknown key; the nearest known key is " + string(nearest)
+	if nearest.Section() == "" && k.Section() != "" {
+		advice += ", which belongs above the first [section]"
+	}
+	return advice
+}
+
+// Choices lists the words that a key may be set to, the default first.
+func (k Key) Choices() []string {
+	switch k {
+	case CollectExcitation:
+		return []string{"gaussian", "sines", "steps", "prbs", "guided"}
+	case CollectFeedback:
+		return []string{"auto", "none"}
+	case DataCenter:
+		return []string{"none", "mean"}
+	case DesignMethod:
+		return []string{"sdp", "model-sdp", "riccati", "data-riccati", "covariance", "q-backward", "policy-iteration"}
+	case DesignFormulation:
+		return []string{"conditioned", "printed"}
+	case DesignPooling:
+		return []string{"auto", "on", "off"}
+	}
+	return nil
+}

@@ -1,0 +1,101 @@
+package problem
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"lqtui/core/lq"
+	"lqtui/core/sim"
+)
+
+func (r *reader) plant(p *Problem, table lq.Model, previous *Problem) {
+	r.newScope(p)
+	key, nonlinear := r.Equations()
+	linear := r.Has(PlantA) || r.Has(PlantB)
+	var parts []string
+	switch {
+	case nonlinear && linear || r.Has(PlantNext) && r.Has(PlantRate):
+		r.fail(key, "a plant has A and B, or next, or rate; remove the others")
+	case r.Has(PlantFile) && (linear || nonlinear || r.Has(PlantDt)):
+		r.fail(PlantFile, "a tabulated plant is in discrete time and has no other keys; remove them")
+	case r.Has(PlantFile):
+		parts = r.tabulated(p, table)
+	case nonlinear:
+		parts = r.nonlinear(p, key)
+	case linear:
+		parts = r.linear(p)
+	default:
+		return
+	}
+	if r.err != nil {
+		return
+	}
+	p.Fingerprint = r.fingerprint(append(parts, fmt.Sprint(len(p.States), ",", len(p.Inputs), ",", p.Interval))...)
+	if p.Fingerprint == previous.Fingerprint && slices.Equal(p.Signals(), previous.Signals()) {
+		p.Plant = previous.Plant
+	}
+}
+
+func (r *reader) linear(p *Problem) []string {
+	n, m := p.Dims()
+	for _, key := range []Key{PlantA, PlantB} {
+		if !r.Has(key) {
+			r.fail(key, "it is missing; a linear plant needs both A and B")
+		}
+	}
+	a, b := r.matrix(PlantA, r.Get(PlantA)), r.matrix(PlantB, r.Get(PlantB)).Shaped(n, m)
+	if a.Rows != n || a.Cols != n {
+		r.fail(PlantA, fmt.Sprintf("it is %d×%d, but must be square with a row for each state (%d×%d)", a.Rows, a.Cols, n, n))
+	}
+	if b.Rows != n || b.Cols != m {
+		r.fail(PlantB, fmt.Sprintf("it is %s, but must have a row for each state and a column for each input (%d×%d)", b.size(), n, m))
+	}
+	left, right := r.expressions(PlantA, a, byStep), r.expressions(PlantB, b, byStep)
+	if r.err != nil {
+		return nil
+	}
+	var entries []sim.Expr
+	for i := range n {
+		entries = append(append(entries, left[i*n:(i+1)*n]...), right[i*m:(i+1)*m]...)
+	}
+	p.Plant = sim.NewLinear(n, m, entries, p.Interval)
+	return slices.Concat(a.Cells, b.Cells)
+}
+
+func (r *reader) nonlinear(p *Problem, key Key) []string {
+	if key == PlantRate && p.Interval == 0 {
+		r.fail(key, "rates need the sampling time; add plant.dt")
+	}
+	if key == PlantNext && p.Interval > 0 {
+		r.fail(PlantDt, "with dt the plant is in continuous time; write rate in place of next, or remove dt")
+	}
+	equations := r.matrix(key, r.Get(key))
+	if !equations.Flat() || len(equations.Cells) != len(p.States) {
+		r.fail(key, fmt.Sprintf("it is %s, but must have one equation for each of the %d states", equations.size(), len(p.States)))
+	}
+	p.Plant = sim.NewNonlinear(len(p.Inputs), r.expressions(key, equations, bySignals), p.Interval)
+	return slices.Concat(equations.Cells, p.Signals())
+}
+
+func (r *reader) tabulated(p *Problem, table lq.Model) []string {
+	if len(table) == 0 {
+		r.fail(PlantFile, "the table has not been loaded")
+		return nil
+	}
+	if n, m := table.Dims(); n != len(p.States) || m != len(p.Inputs) {
+		r.fail(PlantFile, fmt.Sprintf("it has %d states and %d inputs, but %d and %d are named", n, m, len(p.States), len(p.Inputs)))
+	}
+	if needed := r.integer(DataStart, 0, 0, MaxSteps) + p.Cost.Horizon; len(table) > 1 && len(table) < needed && len(table) != p.Period {
+		r.fail(PlantFile, fmt.Sprintf("it has %d steps, but %d are needed; shorten the horizon, or set period = %d if they repeat", len(table), needed, len(table)))
+	}
+	p.Plant = sim.Tabulated(table)
+	var sum uint64
+	for _, e := range table {
+		for _, v := range e.RawMatrix().Data {
+			sum = (sum^math.Float64bits(v)^sum>>29)*0x100000001b3 + 1
+		}
+	}
+	return []string{strconv.FormatUint(sum, 16)}
+}

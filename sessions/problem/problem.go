@@ -1,0 +1,184 @@
+package problem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/lq"
+	"lqtui/core/sim"
+)
+
+// Limits on a problem. Beyond them it is refused at once.
+const (
+	MaxHorizon = 100_000
+	// MaxSignals bounds the states and inputs together.
+	MaxSignals     = 200
+	MaxExperiments = 100_000
+	// MaxSteps bounds the length of one simulated experiment.
+	MaxSteps = 10_000_000
+	// MaxBytes bounds the estimated memory of a design, and of the data.
+	MaxBytes = 4 << 30
+)
+
+// Problem is a [Spec] that makes sense. It must not be changed.
+type Problem struct {
+	Spec           *Spec
+	Name           string
+	States, Inputs []string
+	// Period is 0 unless the plant repeats.
+	Period int
+	// X0 is where closed-loop runs start, as a deviation from the centre.
+	X0 []float64
+	// Plant is nil when there are only data. Fingerprint changes whenever it does.
+	Plant       sim.Plant
+	Fingerprint string
+	// Interval is the sampling time of a continuous-time plant, and otherwise 0.
+	Interval float64
+	Cost     lq.Cost
+
+	Collect Collect
+	Data    Data
+	Design  Design
+
+	costPrint string
+}
+
+// Collect is the [collect] section.
+type Collect struct {
+	// Experiments is how many to run. Automatic says that it is only the fewest that can be enough.
+	Experiments int
+	Automatic   bool
+	// Steps is the length of each.
+	Steps int
+	// Protocol has feedback only if a gain was given. AutoFeedback asks for it to be found.
+	Protocol     sim.Protocol
+	AutoFeedback bool
+	// Noise is nil if none is declared.
+	Noise []float64
+	// Timeout is how long a rig may take to answer.
+	Timeout time.Duration
+}
+
+// Data is the [data] section.
+type Data struct {
+	Start int
+	// Mean takes the ensemble's mean run as the centre, in place of Center.
+	Mean   bool
+	Center sim.Center
+}
+
+// Design is the [design] section.
+type Design struct {
+	Method  Method
+	Pooling Pooling
+	Options lq.Options
+}
+
+// Method is a way to design.
+type Method int
+
+// The methods.
+const (
+	SDP Method = iota
+	ModelSDP
+	Riccati
+	DataRiccati
+	Covariance
+	QBackward
+	PolicyIteration
+)
+
+func (m Method) String() string { return DesignMethod.Choices()[m] }
+
+// UsesData reports whether the method works from experiments, and never sees the plant.
+func (m Method) UsesData() bool { return m != ModelSDP && m != Riccati }
+
+// MarshalText writes the method's name.
+func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// UnmarshalText reads a method's name.
+func (m *Method) UnmarshalText(name []byte) error {
+	at := slices.Index(DesignMethod.Choices(), string(name))
+	if at < 0 {
+		return &Error{Message: notAChoice(DesignMethod, string(name))}
+	}
+	*m = Method(at)
+	return nil
+}
+
+// Pooling says when neighbouring steps are fitted together.
+type Pooling int
+
+// The choices for pooling.
+const (
+	PoolingAuto Pooling = iota
+	PoolingOn
+	PoolingOff
+)
+
+// Dims returns the numbers of states and inputs.
+func (p *Problem) Dims() (states, inputs int) { return len(p.States), len(p.Inputs) }
+
+// Signals lists the states' names and then the inputs'.
+func (p *Problem) Signals() []string { return slices.Concat(p.States, p.Inputs) }
+
+// Model returns the matrices of a linear plant over the horizon, and nil for any other.
+func (p *Problem) Model(ctx context.Context) (lq.Model, error) {
+	linear, ok := p.Plant.(*sim.Linear)
+	if !ok {
+		return nil, nil
+	}
+	whole, err := linear.Model(ctx, p.Data.Start+p.Cost.Horizon)
+	if err != nil || p.Data.Start == 0 || len(whole) == 1 {
+		return whole, p.Explain(err)
+	}
+	model := make([]*mat.Dense, p.Cost.Horizon)
+	for k := range model {
+		model[k] = whole.At(p.Data.Start + k)
+	}
+	return model, nil
+}
+
+// Explain gives a plant's [sim.Fault] its place in the problem. Other errors pass through.
+func (p *Problem) Explain(err error) error {
+	var fault *sim.Fault
+	if !errors.As(err, &fault) {
+		return err
+	}
+	key, col := PlantA, fault.Col+1
+	switch {
+	case fault.Row < 0:
+		return p.Spec.Fault(PlantDt, fault.Error()+"; shorten dt")
+	case fault.Col >= len(p.States):
+		key, col = PlantB, col-len(p.States)
+	case p.Spec.Has(PlantNext):
+		key = PlantNext
+	case p.Spec.Has(PlantRate):
+		key = PlantRate
+	}
+	e := p.Spec.Fault(key, fault.Error()+"; make it finite at every step")
+	e.Row, e.Col = fault.Row+1, col
+	return e
+}
+
+// CheckSize refuses a design whose memory would pass [MaxBytes].
+func (p *Problem) CheckSize(samples int) error {
+	n, m := p.Dims()
+	horizon, method := p.Cost.Horizon, p.Design.Method
+	if !p.Design.Options.Printed || method != SDP {
+		samples = n + m
+	}
+	program := lq.ProgramBytes(n, m, horizon, max(samples, n+m))
+	if method == Covariance {
+		program *= 10
+	}
+	if (method == SDP || method == ModelSDP || method == Covariance) && program > MaxBytes {
+		return p.Spec.Fault(DesignMethod, fmt.Sprintf("this SDP would need about %.1f GiB, over the limit of %d GiB; set design.method = \"data-riccati\", which gives the same gains", program/(1<<30), MaxBytes>>30))
+	}
+	return nil
+}

@@ -1,0 +1,101 @@
+package problem
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"lqtui/core/lq"
+	"lqtui/core/sim"
+)
+
+// HasPlant reports whether the settings describe a plant.
+func (s *Spec) HasPlant() bool {
+	return slices.ContainsFunc([]Key{PlantA, PlantB, PlantNext, PlantRate, PlantFile}, s.Has)
+}
+
+// Equations is the key that holds a nonlinear plant's equations, if there is one.
+func (s *Spec) Equations() (Key, bool) {
+	if s.Has(PlantRate) {
+		return PlantRate, true
+	}
+	return PlantNext, s.Has(PlantNext)
+}
+
+// Signals returns the names of the states and inputs: as given, or else numbered to suit
+// the plant, which table holds if it is tabulated. A list is nil if nothing tells its length.
+func (s *Spec) Signals(table lq.Model) (states, inputs []string) {
+	states, inputs = s.Get(States).Words(), s.Get(Inputs).Words()
+	n, m := 0, 0
+	if key, nonlinear := s.Equations(); nonlinear {
+		equations, _ := s.Get(key).Matrix()
+		for _, param := range s.Params() {
+			equations.Cells = append(equations.Cells, s.Get(param).String())
+		}
+		n, m = equations.Rows*equations.Cols, 1
+		for _, name := range sim.Names(strings.Join(equations.Cells, " + ")) {
+			if i, err := strconv.Atoi(strings.TrimPrefix(name, "u")); err == nil && !s.Has(Param(name)) {
+				m = max(m, min(i, MaxSignals))
+			}
+		}
+	} else if s.Has(PlantFile) && len(table) > 0 {
+		n, m = table.Dims()
+	} else if s.HasPlant() {
+		a, _ := s.Get(PlantA).Matrix()
+		b, _ := s.Get(PlantB).Matrix()
+		n = max(a.Rows, 1)
+		m = max(b.Shaped(n, 1).Cols, 1)
+	}
+	if states == nil {
+		states = Numbered("x", n)
+	}
+	if inputs == nil {
+		inputs = Numbered("u", m)
+	}
+	return states, inputs
+}
+
+// Numbered returns default names, such as x1, x2, x3.
+func Numbered(letter string, count int) []string {
+	var names []string
+	for i := range count {
+		names = append(names, letter+strconv.Itoa(i+1))
+	}
+	return names
+}
+
+func (r *reader) signals(p *Problem, table lq.Model) {
+	p.States, p.Inputs = r.Signals(table)
+	n, m := p.Dims()
+	if n+m > MaxSignals {
+		r.fail(States, fmt.Sprintf("there are %d states and %d inputs, over the limit of %d together", n, m, MaxSignals))
+		return
+	}
+	all := p.Signals()
+	for i, name := range all {
+		key := States
+		if i >= n {
+			key = Inputs
+		}
+		switch {
+		case strings.TrimSpace(name) == "" || len(name) > 100 || strings.ContainsFunc(name, unicode.IsControl):
+			r.fail(key, fmt.Sprintf("%.40q cannot be a name: it must have 1 to 100 printable characters", name))
+		case name == "k" || name == "experiment":
+			r.fail(key, fmt.Sprintf("%q is taken, in expressions and logs; choose another name", name))
+		case slices.Index(all, name) < i:
+			r.fail(key, fmt.Sprintf("%q names two signals; rename one", name))
+		case r.Has(Param(name)):
+			r.fail(Param(name), "a state or input has this name too; rename one")
+		}
+	}
+	for _, key := range []Key{States, Inputs} {
+		if r.Has(key) && len(r.Get(key).Words()) == 0 {
+			r.fail(key, `it must be a list of names, such as ["a", "b"]`)
+		}
+	}
+	if n == 0 || m == 0 {
+		r.fail("", "there is neither a plant nor data; add a [plant] section, or give logs with --data")
+	}
+}
