@@ -69,6 +69,8 @@ func (s *solver) judge(it Iteration) (Status, bool) {
 	hopeless := p.best.Distance() <= nearTolerance && it.Number-p.best.Number > patience/2
 
 	switch {
+	case it.Number == 0 && s.keepFreeRay():
+		return DualInfeasible, true
 	case it.Distance() <= s.settings.Tolerance:
 		return Solved, true
 	case s.provesPrimalInfeasible():
@@ -116,6 +118,19 @@ func (s *solver) provesDualInfeasible() bool {
 		}
 	}
 	return true
+}
+
+// keepFreeRay looks for an unknown that is in the objective but in no inequality, which is
+// a proof of dual infeasibility by itself.
+func (s *solver) keepFreeRay() bool {
+	for i, size := range s.progress.operatorNorms {
+		if size == 0 && s.c[i] != 0 {
+			clear(s.progress.y)
+			s.progress.y[i] = -1 / s.c[i]
+			return true
+		}
+	}
+	return false
 }
 
 // stuck is the status of a solve that can go no further.
