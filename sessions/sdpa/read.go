@@ -26,7 +26,7 @@ const groupSize = 96
 
 // Parse reads a program. Each entry of a diagonal block becomes an inequality of its own.
 func Parse(text string) (*sdp.Problem, error) {
-	in := scanner{rest: text}
+	in := scanner{rest: strings.TrimPrefix(text, "\ufeff")}
 	count, err := in.integer("the number of unknowns", 1, MaxUnknowns)
 	if err != nil {
 		return nil, err

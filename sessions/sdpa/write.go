@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"strings"
 
 	"lqtui/core/sdp"
 )
@@ -13,7 +14,7 @@ import (
 func Write(w io.Writer, p *sdp.Problem, comments ...string) error {
 	out := bufio.NewWriter(w)
 	for _, line := range comments {
-		fmt.Fprintf(out, "* %s\n", line)
+		fmt.Fprintf(out, "* %s\n", strings.ReplaceAll(line, "\n", "\n* "))
 	}
 	fmt.Fprintf(out, "%d\n%d\n", p.Unknowns(), len(p.LMIs))
 	for _, l := range p.LMIs {
