@@ -23,9 +23,8 @@ type Fit struct {
 	// estimated from the residuals. It is nil for data that look exact.
 	Noise []float64
 
-	data     Ensemble
-	horizon  int
-	residual []float64 // the standard deviation of each state's one-step error
+	data    Ensemble
+	horizon int
 }
 
 // exactMisfit is the misfit that rounding can explain.
@@ -61,15 +60,15 @@ func Assess(ctx context.Context, data Ensemble, horizon int) (*Fit, error) {
 			f.Redundancy += step.Samples - step.Rank
 		}
 	}
-	f.estimateNoise(fits)
+	if length(data.Noise) > 0 {
+		f.Noise = data.Noise
+	} else if f.Misfit > exactMisfit {
+		f.Noise = estimateNoise(fits, data.States, p)
+	}
 	for k, step := range fits {
 		step.Floor = max(stateTolerance, data.Precision)
 		if f.Noise != nil && step.Samples > 0 {
-			spread := 0.0
-			for i, sigma := range f.Noise {
-				spread = math.Hypot(spread, sigma*step.weakest[i])
-			}
-			step.Floor = max(step.Floor, spread*math.Sqrt(float64(step.Samples)))
+			step.raiseFloor(f.Noise)
 			// Noisy states never lie in a subspace because of the plant: a sensor is stuck.
 			if step.Lack == Nothing && step.Rank < p {
 				step.Lack, f.Model[k] = StateUnexcited, nil
@@ -78,51 +77,6 @@ func Assess(ctx context.Context, data Ensemble, horizon int) (*Fit, error) {
 		f.Steps[k] = step.StepRank
 	}
 	return f, nil
-}
-
-// estimateNoise reads the noise from the residuals. Noise v on the records leaves the
-// one-step error v(k+1) − A v(k), which is larger than v by a factor that A tells.
-func (f *Fit) estimateNoise(fits []stepFit) {
-	n, p := f.data.States, f.data.States+f.data.Inputs
-	if length(f.data.Noise) > 0 {
-		f.Noise = f.data.Noise
-	}
-	if f.Misfit <= exactMisfit {
-		return
-	}
-	variance, spare := make([]float64, n), 0
-	for _, step := range fits {
-		if step.e != nil && step.Samples > p {
-			spare += step.Samples - p
-			for i, squares := range step.residual {
-				variance[i] += squares
-			}
-		}
-	}
-	if spare == 0 || !finite(variance) {
-		return
-	}
-	scale(variance, 1/float64(spare))
-	share := 0.0
-	for _, step := range fits {
-		for i := 0; i < n && step.e != nil; i++ {
-			expected := variance[i]
-			for j, a := range step.e.RawRowView(i)[:n] {
-				expected += a * a * variance[j]
-			}
-			if expected > 0 {
-				share += step.residual[i] / expected / float64(n*spare)
-			}
-		}
-	}
-	f.residual = make([]float64, n)
-	estimate := make([]float64, n)
-	for i, v := range variance {
-		f.residual[i], estimate[i] = math.Sqrt(v), math.Sqrt(share*v)
-	}
-	if f.Noise == nil {
-		f.Noise = estimate
-	}
 }
 
 // Data returns the ensemble that was assessed.

@@ -48,7 +48,8 @@ type StepRank struct {
 	// Sigma is the smallest singular value that this many samples can have. Input rows
 	// count for less once the states have outgrown them.
 	Sigma float64
-	// Floor is the size that noise or rounding alone would give Sigma.
+	// Floor is the size that noise or rounding alone would give Sigma. It is also near Sigma
+	// when any one state is nothing but noise.
 	Floor float64
 	Lack  Lack
 	// Signal is the one least excited: a state, or n plus the number of an input.
@@ -76,6 +77,9 @@ type stepFit struct {
 	residual []float64 // sum of squares for each state
 	misfit   float64   // the largest residual relative to its state
 	weakest  []float64 // the least excited direction, divided by the rows' sizes
+	// own is, for each state, the length of the part of its row that the other signals do
+	// not explain. It is nil without clearly full rank.
+	own []float64
 }
 
 func (s *stepper) reduce(k int) {
@@ -184,6 +188,10 @@ func (s *stepper) smallest(f *stepFit) bool {
 		v, next = next, v
 		scale(v, 1/length(v))
 	}
+	f.own = make([]float64, s.data.States)
+	for i := range f.own {
+		f.own[i] = s.size[i] / math.Sqrt(gram.At(i, i))
+	}
 	if !s.eigen.Factor(gram, false) {
 		return false
 	}
@@ -230,6 +238,7 @@ func (d *decomposition) weakest() []float64 { return mat.Col(nil, d.u.RawMatrix(
 // If so, it overwrites y with the fit of least norm.
 func (s *stepper) lookCloser(f *stepFit, y *dense.Mat, k int) {
 	n, m := s.data.States, s.data.Inputs
+	f.own = nil
 	whole := decompose(s.triangle(0, n+m), 0)
 	f.Sigma, f.weakest = whole.values[len(whole.values)-1], whole.weakest()
 

@@ -104,7 +104,7 @@ func TestPrintedFormFindsTheValueButIsNotCalledOptimal(t *testing.T) {
 		"data":  fromData(t, experiments(seeded(1), model, 5, 35, 0), cost, lq.Options{Printed: true}),
 		"model": must(lq.SolveModel(t.Context(), model, cost, lq.Options{Printed: true}))(t),
 	} {
-		t.Logf("%s: %v, solver %v, gain error %.2g", name, d.Status, d.Solver, worst(d.Gains, want.Gains))
+		t.Logf("%s: %v, solver %v, %d iterations, errors K %.2g, G %.2g", name, d.Status, d.Solver, d.Iterations, worst(d.Gains, want.Gains), worst(d.QFunction, want.QFunction))
 		if d.Status == lq.Optimal || d.Value == nil || math.Abs(d.Value.Trace()/want.Value.Trace()-1) > 1e-4 {
 			t.Errorf("%s: status %v, value %v", name, d.Status, d.Value)
 		}
