@@ -10,6 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
+
+	"lqtui/internal/charset"
 )
 
 // maxName bounds a column's name, in characters.
@@ -41,9 +43,9 @@ func (t *table) describe(head header, sample [][]string) {
 	for i := range t.columns {
 		c := &t.columns[i]
 		c.raw = at(names, i)
-		c.heading = cleanName(unescapeName(readable(c.raw)))
+		c.heading = cleanName(unescapeName(charset.Readable(c.raw)))
 		if c.Name, c.Unit = splitUnit(c.heading); c.Unit == "" {
-			c.Unit = withoutBrackets(printable(readable(at(units, i)), shownCell))
+			c.Unit = withoutBrackets(printable(charset.Readable(at(units, i)), shownCell))
 		}
 		if c.Name == "" {
 			c.Name = fmt.Sprintf("column %d", i+1)

@@ -10,11 +10,11 @@ import (
 	"golang.org/x/text/encoding/korean"
 	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/traditionalchinese"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"lqtui/internal/charset"
 )
 
-// probeBytes is how much of a file decides whether it is text, and how wide its characters are.
+// probeBytes is how much of a file decides whether it is text.
 const probeBytes = 4096
 
 // decode returns a file's text with \n at the end of each line, and overwrites data. Bytes of
@@ -23,7 +23,7 @@ func decode(source string, data []byte) (string, error) {
 	if kind := binaryKind(data); kind != "" {
 		return "", invalid("%s is %s, not a text log: save it as CSV", source, kind)
 	}
-	if wide := wideEncoding(data); wide != nil {
+	if wide := charset.Wide(data); wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
 			return "", invalid("%s is not valid Unicode (%w): save it as UTF-8", source, err)
@@ -38,7 +38,7 @@ func decode(source string, data []byte) (string, error) {
 	if controls > 2 && controls*50 > len(probe) {
 		return "", invalid("%s is binary, not a text log: save it as CSV", source)
 	}
-	data = unifyLineEnds(bytes.TrimSuffix(data, []byte{0x1a}))
+	data = charset.UnifyLineEnds(bytes.TrimSuffix(data, []byte{0x1a}))
 	if i := bytes.IndexByte(data, 0); i >= 0 {
 		return "", invalid("%s, row %d holds zero bytes, as a logger leaves when it loses power: delete the damaged rows",
 			source, 1+bytes.Count(data[:i], []byte{'\n'}))
@@ -59,56 +59,6 @@ func binaryKind(data []byte) string {
 		return "a MAT or HDF5 file"
 	}
 	return ""
-}
-
-// wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by the zero
-// byte in every digit.
-func wideEncoding(data []byte) encoding.Encoding {
-	has := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	probe := data[:min(len(data), probeBytes)]
-	var zeros [2]int
-	for i, b := range probe {
-		if b == 0 {
-			zeros[i%2]++
-		}
-	}
-	mostly := func(side int) bool { return zeros[side] > len(probe)/4 && zeros[side] > 8*zeros[1-side] }
-	switch {
-	case has("\xff\xfe\x00\x00"), has("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case has("\xff\xfe"), has("\xfe\xff"), mostly(1):
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case mostly(0):
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	return nil
-}
-
-// unifyLineEnds works in place. CR CR LF, which Python's csv module can write on Windows,
-// counts as one line end.
-func unifyLineEnds(data []byte) []byte {
-	if bytes.IndexByte(data, '\r') < 0 {
-		return data
-	}
-	out := data[:0]
-	for {
-		line, rest, found := bytes.Cut(data, []byte{'\r'})
-		if out = append(out, line...); !found {
-			return out
-		}
-		if !bytes.HasPrefix(rest, []byte("\n")) && !bytes.HasPrefix(rest, []byte("\r\n")) {
-			out = append(out, '\n')
-		}
-		data = rest
-	}
-}
-
-// readable takes text that is not UTF-8 to be Windows-1252.
-func readable(raw string) string {
-	if utf8.ValidString(raw) {
-		return raw
-	}
-	return readings(raw, charmap.Windows1252)[0]
 }
 
 // otherReadings is what text that is not UTF-8 would say in other code pages. A file does not

@@ -113,7 +113,7 @@ func (l *listing) addFolder(ctx context.Context, folder string) error {
 		path := filepath.Join(folder, entry.Name())
 		if info, err := os.Stat(path); isClutter(path) || err == nil && info.IsDir() {
 			continue
-		} else if !hasLogEnding(path) || err == nil && !info.Mode().IsRegular() {
+		} else if !HasEnding(path) && !mayBeProse(path) || err == nil && !info.Mode().IsRegular() {
 			unknown = append(unknown, entry.Name())
 		} else if err := l.add(ctx, file{path, mayBeProse(path)}); err != nil {
 			return err
@@ -127,12 +127,9 @@ func (l *listing) addFolder(ctx context.Context, folder string) error {
 
 func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-func hasLogEnding(path string) bool {
-	switch ending(path) {
-	case ".csv", ".tsv", ".tab", ".asc", ".prn", ".dat":
-		return true
-	}
-	return mayBeProse(path)
+// HasEnding reports whether a file is named as logs are.
+func HasEnding(path string) bool {
+	return slices.Contains([]string{".csv", ".tsv", ".tab", ".asc", ".prn", ".dat", ".txt", ".log"}, ending(path))
 }
 
 func mayBeProse(path string) bool {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"lqtui/internal/charset"
 )
 
 // shape is what a grid's samples look like.
@@ -196,7 +198,7 @@ func isBracketed(text string) bool {
 }
 
 func isUnit(cell string) bool {
-	if cell = readable(cell); isBracketed(cell) {
+	if cell = charset.Readable(cell); isBracketed(cell) {
 		return true
 	}
 	if name, unit := splitUnit(cell); unit != "" || isMissing(name) && name != "-" {

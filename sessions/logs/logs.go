@@ -9,6 +9,8 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"lqtui/internal/charset"
 )
 
 // Limits on what Open reads.
@@ -115,7 +117,7 @@ func (l *Log) Preview(rows int) [][]string {
 	for _, row := range t.rows[:max(0, min(rows, len(t.rows)))] {
 		cells, shown := t.cells(nil, row), make([]string, len(t.columns))
 		for c := range shown {
-			shown[c] = printable(readable(at(cells, c)), shownCell)
+			shown[c] = printable(charset.Readable(at(cells, c)), shownCell)
 		}
 		preview = append(preview, shown)
 	}

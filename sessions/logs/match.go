@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"lqtui/internal/charset"
 )
 
 // binding says where a table keeps what was selected.
@@ -38,7 +40,7 @@ func (t *table) bind(states, inputs []string, note *notices) (binding, error) {
 	}
 	if absent != nil {
 		advice := "set `states` and `inputs` to names from these"
-		if slices.ContainsFunc(t.columns, func(c column) bool { return readable(c.raw) != c.raw }) {
+		if slices.ContainsFunc(t.columns, func(c column) bool { return charset.Readable(c.raw) != c.raw }) {
 			advice += ", or save the file as UTF-8 if they look garbled"
 		}
 		return b, invalid("%s has no column %s. Its columns are %s: %s", t.source, quoteAll(absent), t.listColumns(), advice)

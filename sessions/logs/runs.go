@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"lqtui/internal/charset"
 )
 
 // run is the rows of one experiment, in order.
@@ -29,7 +31,7 @@ type experiment struct {
 
 func (e experiment) String() string {
 	if e.text != "" {
-		return quote(readable(e.text))
+		return quote(charset.Readable(e.text))
 	}
 	return strconv.FormatFloat(e.number, 'f', -1, 64)
 }
@@ -112,7 +114,7 @@ func (t *table) place(k keys, row int32, cells []string, watch *stopwatch) (labe
 			s.time, ok = t.notation.parse(cells[c])
 		}
 		if !ok && t.columns[c].dates {
-			return label, s, t.fault(row, c, "%s is not a time like the first row's: write all times in one form", quote(readable(cells[c])))
+			return label, s, t.fault(row, c, "%s is not a time like the first row's: write all times in one form", quote(charset.Readable(cells[c])))
 		} else if !ok {
 			return label, s, t.notNumber(row, c, cells[c])
 		}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"lqtui/internal/charset"
 )
 
 const (
@@ -120,7 +122,7 @@ func (t *table) listRows(ctx context.Context, head header) error {
 	}
 	if end < len(t.rows) {
 		t.notices = append(t.notices, fmt.Sprintf("%s: the text from here on (%s) holds no samples, and was skipped",
-			t.where(t.rows[end]), quote(readable(at(t.cells(cells, t.rows[end]), 0)))))
+			t.where(t.rows[end]), quote(charset.Readable(at(t.cells(cells, t.rows[end]), 0)))))
 		t.rows = t.rows[:end]
 	}
 	return nil
@@ -157,7 +159,7 @@ func (t *table) fault(row int32, c int, format string, args ...any) error {
 
 // notNumber explains why a cell could not be read.
 func (t *table) notNumber(row int32, c int, cell string) error {
-	shown := quote(readable(cell))
+	shown := quote(charset.Readable(cell))
 	switch {
 	case cell == "":
 		return t.fault(row, c, "the cell is empty: fill it in, or end the experiment before this row")

@@ -1,0 +1,158 @@
+package sessions
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"lqtui/core/lq"
+	"lqtui/examples"
+	"lqtui/internal/charset"
+	"lqtui/internal/files"
+	"lqtui/internal/suggest"
+	"lqtui/sessions/logs"
+	"lqtui/sessions/problem"
+)
+
+// ErrUsage is wrapped by errors about a request that cannot be met as it stands.
+var ErrUsage = errors.New("bad request")
+
+// BadInput reports whether an error is about what the user gave.
+func BadInput(err error) bool {
+	return errors.Is(err, ErrUsage) || errors.Is(err, lq.ErrInvalid) || errors.Is(err, logs.ErrInvalid) || errors.Is(err, files.ErrInput)
+}
+
+// Message words an error for the user.
+func Message(err error) string {
+	return charset.Printable(strings.ReplaceAll(err.Error(), ErrUsage.Error()+": ", ""))
+}
+
+// Request says what to open.
+type Request struct {
+	// Problem is a problem file, a session, a log, or the name of an example. It may be
+	// empty if there are Data.
+	Problem string
+	// Changes are made to the settings. Paths in them are relative to the working folder.
+	Changes []problem.Change
+	// Data are logs, which take the place of those the problem names.
+	Data   []string
+	Access Access
+}
+
+// Unchosen is the error for logs whose states and inputs cannot be told.
+type Unchosen struct {
+	Log *logs.Log
+	err error
+}
+
+func (u *Unchosen) Error() string { return u.err.Error() }
+func (u *Unchosen) Unwrap() error { return u.err }
+
+// Open starts or resumes a session.
+func Open(ctx context.Context, request Request) (*Session, error) {
+	if request.IsLog() {
+		request.Problem, request.Data = "", append([]string{request.Problem}, request.Data...)
+	}
+	changes, err := request.changes()
+	if err != nil {
+		return nil, err
+	}
+	if IsSession(request.Problem) {
+		s, err := Read(request.Problem, request.Access)
+		if err != nil {
+			return nil, err
+		}
+		edit, err := s.State().Revise(ctx, &Edit{Set: changes}, len(request.Data) > 0)
+		if err == nil && !edit.Empty() {
+			err = s.Do(edit)
+		}
+		if err != nil {
+			return nil, errors.Join(err, s.Close())
+		}
+		return s, nil
+	}
+	file := &File{}
+	if request.Problem != "" {
+		if file, err = ReadFile(request.Problem); err != nil {
+			return nil, err
+		}
+	} else if len(request.Data) > 0 {
+		changes = slices.Insert(changes, 0, problem.Change{Key: problem.Name, Value: problem.Text(filepath.Base(request.Data[0]))})
+	}
+	edit, err := (&State{}).Revise(ctx, &Edit{File: file, Set: changes}, true)
+	if err != nil {
+		return nil, err
+	}
+	return New(edit)
+}
+
+// IsSession reports whether a path is that of a session, sound or not.
+func IsSession(path string) bool {
+	_, ok := readHeader(files.Peek(path))
+	return ok || strings.EqualFold(filepath.Ext(path), Ending)
+}
+
+// IsLog reports whether the request's Problem is in fact data.
+func (r Request) IsLog() bool {
+	if _, example := examples.Find(r.Problem); example || IsSession(r.Problem) {
+		return false
+	}
+	if info, err := os.Stat(r.Problem); err == nil && info.IsDir() {
+		return true
+	}
+	if strings.EqualFold(filepath.Ext(r.Problem), ".txt") { // an editor may add that to either
+		text := charset.Decode(files.Peek(r.Problem))
+		return !strings.Contains(text, "horizon") || !strings.Contains(text, "=")
+	}
+	return logs.HasEnding(r.Problem)
+}
+
+// changes makes the paths absolute, so that they hold wherever the problem file is.
+func (r Request) changes() ([]problem.Change, error) {
+	changes := slices.Clone(r.Changes)
+	if len(r.Data) > 0 {
+		changes = append(changes, problem.Change{Key: problem.DataFiles, Value: problem.List(r.Data, problem.Text)})
+	}
+	folder, err := os.Getwd()
+	for i, c := range changes {
+		if paths := resolve(folder, c.Value); c.Key == problem.DataFiles && paths != nil {
+			changes[i].Value = problem.List(paths, problem.Text)
+		} else if c.Key == problem.PlantFile && len(paths) == 1 {
+			changes[i].Value = problem.Text(paths[0])
+		}
+	}
+	return changes, err
+}
+
+// ReadFile reads a problem file, or with no file of that name a built-in example.
+func ReadFile(name string) (*File, error) {
+	info, err := os.Stat(name)
+	if example, ok := examples.Find(name); ok && (err != nil || info.IsDir()) {
+		return &File{Name: name, Text: example.Text}, nil
+	}
+	if err != nil && !strings.ContainsAny(name, `./\`) {
+		return nil, UnknownExample(name)
+	}
+	data, err := files.Read(name, problem.MaxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	folder, err := filepath.Abs(filepath.Dir(name))
+	return &File{Name: name, Folder: folder, Text: charset.Decode(data)}, err
+}
+
+// UnknownExample is the error for a name that is neither a file nor an example.
+func UnknownExample(name string) error {
+	var names []string
+	for _, example := range examples.All() {
+		names = append(names, example.Name)
+	}
+	if near, likely := suggest.Nearest(name, names); likely {
+		return fmt.Errorf("%w: there is no file or example called %q; did you mean %s?", ErrUsage, name, near)
+	}
+	return fmt.Errorf("%w: there is no file or example called %q; the examples are %s", ErrUsage, name, strings.Join(names, ", "))
+}

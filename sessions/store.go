@@ -1,0 +1,232 @@
+package sessions
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+
+	"github.com/gofrs/flock"
+
+	"lqtui/internal/files"
+	"lqtui/sessions/problem"
+)
+
+// MaxSessionSize is the largest session file that opens, in bytes.
+const MaxSessionSize = 4 << 30
+
+// store is a session's hold on its file.
+type store struct {
+	path string
+	file *os.File
+	lock *flock.Flock
+	// written counts the records that need no saving, and size is their length in the file.
+	written int
+	size    int64
+	// ragged says that the file may have a torn line after size, and unended that its last
+	// line lacks its line end.
+	ragged, unended bool
+	// folder is where a file is made once there is work to keep.
+	folder string
+	err    error
+}
+
+// Path is the session's file, and empty until it has one.
+func (s *Session) Path() string { return s.store.path }
+
+// Name is the problem's name.
+func (s *Session) Name() string {
+	name := s.State().Spec.Get(problem.Name).String()
+	return cmp.Or(name, filepath.Base(cmp.Or(s.nodes[0].Edit.File.Name, "Untitled")))
+}
+
+// Saved returns nil if all work so far is on the disk, and otherwise why it is not.
+func (s *Session) Saved() error { return s.store.err }
+
+// SaveUnder makes a session with no file begin one in a folder as soon as there is work to keep.
+func (s *Session) SaveUnder(folder string) {
+	s.store.folder = folder
+	s.save()
+}
+
+// save appends the records that the file lacks. Samples are flushed to the disk.
+func (s *Session) save() {
+	st := &s.store
+	pending := s.records[st.written:]
+	if st.file == nil {
+		// Looking, and solving again what was already there, is not work to keep.
+		work := slices.ContainsFunc(s.records[max(st.written, 1):], func(r *record) bool { return r.Edit != nil || r.Note != "" })
+		if st.folder != "" && work {
+			st.err = s.saveAutomatically()
+		}
+		return
+	}
+	data, err := s.encode(st.written)
+	if err == nil {
+		err = st.append(data, slices.ContainsFunc(pending, func(r *record) bool { return r.Edit != nil && r.Edit.Samples != nil }))
+	}
+	if st.err = files.Explain("save", st.path, err); err == nil {
+		st.written = len(s.records)
+	}
+}
+
+func (st *store) append(data []byte, flush bool) error {
+	if !st.inPlace() {
+		return errors.New("the file has been moved, replaced or deleted")
+	}
+	if st.ragged {
+		if err := st.file.Truncate(st.size); err != nil {
+			return err
+		}
+	}
+	if st.unended {
+		data = append([]byte("\n"), data...)
+	}
+	st.ragged = true
+	if _, err := st.file.WriteAt(data, st.size); err != nil {
+		return err
+	}
+	if flush {
+		if err := st.file.Sync(); err != nil {
+			return err
+		}
+	}
+	st.size, st.ragged, st.unended = st.size+int64(len(data)), false, false
+	return nil
+}
+
+func (st *store) inPlace() bool { return st.holds(st.path) }
+
+// holds reports whether a path leads to the open file.
+func (st *store) holds(path string) bool {
+	if st.file == nil {
+		return false
+	}
+	ours, _ := st.file.Stat()
+	theirs, err := os.Stat(path)
+	return err == nil && os.SameFile(ours, theirs)
+}
+
+// errInUse is the error for a file that another lqtui has open.
+var errInUse = errors.New("another lqtui has it open")
+
+// acquire opens a file for this session alone.
+func acquire(path string) (store, error) {
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return store{}, err
+	}
+	lockPath := path
+	if runtime.GOOS == "windows" { // where a lock would bar our own writing
+		lockPath += ".lock"
+	}
+	st := store{path: path, file: file, lock: flock.New(lockPath)}
+	// A file system that cannot lock at all is no reason to go unsaved.
+	if locked, err := st.lock.TryLock(); !locked && err == nil {
+		return store{}, errors.Join(errInUse, st.release())
+	}
+	return st, nil
+}
+
+func (st *store) release() error {
+	if st.file == nil {
+		return nil
+	}
+	err := errors.Join(st.file.Close(), st.lock.Close())
+	if st.file = nil; st.lock.Path() != st.path {
+		_ = os.Remove(st.lock.Path()) // fails while another lqtui holds it
+	}
+	return err
+}
+
+// SaveAs writes the whole session to a file and carries on there. Unless replace is set, an
+// existing file is an error that matches [fs.ErrExist].
+func (s *Session) SaveAs(path string, replace bool) error {
+	if s.store.holds(path) {
+		s.save()
+		return s.store.err
+	}
+	if other, err := acquire(path); errors.Is(err, errInUse) && replace {
+		return files.Explain("replace", path, errInUse)
+	} else if err := other.release(); err != nil {
+		return err
+	}
+	data, err := s.encode(0)
+	if err != nil {
+		return err
+	}
+	if err := files.Write(path, replace, func(w io.Writer) error { _, err := w.Write(data); return err }); err != nil {
+		return err
+	}
+	st, err := acquire(path)
+	if err != nil {
+		return files.Explain("save", path, err)
+	}
+	_ = s.store.release() // all that it held is in the new file
+	st.written, st.size = len(s.records), int64(len(data))
+	s.store = st
+	return nil
+}
+
+// Close flushes the file and lets go of it.
+func (s *Session) Close() error {
+	if s.save(); s.store.file != nil && s.store.err == nil {
+		s.store.err = files.Explain("save", s.store.path, s.store.file.Sync())
+	}
+	s.store.folder = ""
+	return errors.Join(s.store.err, s.store.release())
+}
+
+// Access says whether a session that is read goes on in its file.
+type Access int
+
+// The kinds of access.
+const (
+	ReadOnly Access = iota
+	// Resume appends to the file, unless it is damaged, read-only or in use.
+	Resume
+)
+
+// Read opens a session file without solving anything.
+func Read(path string, access Access) (*Session, error) {
+	var st store
+	var refusal error
+	if access == Resume {
+		st, refusal = acquire(path)
+	}
+	data, err := files.Read(path, MaxSessionSize)
+	if err != nil {
+		return nil, errors.Join(err, st.release())
+	}
+	s, result, err := decode(data)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%w: cannot open the session %s: %w", ErrUsage, path, err), st.release())
+	}
+	const elsewhere = "; the file is left as it is, and any changes go to a copy"
+	switch {
+	case result.damage != nil && access == Resume:
+		s.Notices = append(s.Notices, fmt.Sprintf("%s: %v, so only the lines before it were opened%s", path, result.damage, elsewhere))
+	case result.damage != nil:
+		s.Notices = append(s.Notices, fmt.Sprintf("%s: %v, so only the lines before it were opened", path, result.damage))
+	case refusal != nil:
+		if inner, ok := errors.AsType[*fs.PathError](refusal); ok {
+			refusal = inner.Err
+		}
+		s.Notices = append(s.Notices, fmt.Sprintf("%s is read-only (%v)%s", path, refusal, elsewhere))
+	}
+	if result.torn {
+		s.Notices = append(s.Notices, path+": its last line was cut short, and has been dropped")
+	}
+	if s.damage = result.damage; result.damage != nil {
+		err, st = st.release(), store{}
+	}
+	st.written, st.size = len(s.records), int64(result.good)
+	st.ragged, st.unended = result.torn, data[result.good-1] != '\n'
+	s.store = st
+	return s, err
+}

@@ -1,0 +1,72 @@
+package sessions
+
+import (
+	"fmt"
+	"slices"
+
+	"lqtui/core/lq"
+	"lqtui/core/sdp"
+	"lqtui/sessions/problem"
+)
+
+// Remarks are what the user should know about the data, whatever the design.
+func (a *Analysis) Remarks() []string {
+	var remarks []string
+	if slices.ContainsFunc(a.Active, func(e Experiment) bool { return e.Source == FromLog }) {
+		remarks = slices.Clone(a.State.Notices)
+	}
+	if len(a.Scouts) > 0 {
+		remarks = append(remarks, fmt.Sprintf("the plant grows too fast in open loop, so %s served to find a feedback for the %d that the design uses",
+			Count(len(a.Scouts), "extra experiment"), len(a.Active)))
+	}
+	if at := slices.IndexFunc(a.Active, func(e Experiment) bool { return e.Ended != "" }); at >= 0 && a.Shortfall == nil {
+		remarks = append(remarks, fmt.Sprintf("experiment %d %s", at+1, a.Active[at].Ended))
+	}
+	if partial := a.Fit.Partial(); len(partial) > 0 && a.Shortfall == nil {
+		remarks = append(remarks, fmt.Sprintf("at %s the data span only part of the state space; that is all the plant can reach, so the design is optimal from every x(0), but the gains on the other directions are undetermined", partial))
+	}
+	return remarks
+}
+
+// Count writes a number with its noun.
+func Count(number int, noun string) string {
+	if number == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", number, noun)
+}
+
+func (o *Outcome) warn() {
+	if o.Design.Status != lq.Optimal {
+		o.Warnings = append(o.Warnings, o.Trouble())
+	}
+	if o.Loop != nil && o.Loop.Failure != nil {
+		o.Warnings = append(o.Warnings, "the closed loop from x0 "+DescribeFailure(o.Loop.Failure, o.Loop.Steps()))
+	}
+	if o.Problem.Design.Method.UsesData() {
+		o.Warnings = append(o.Warnings, o.Remarks()...)
+	}
+}
+
+// Trouble says why a design is not called optimal, and what to do.
+func (o *Outcome) Trouble() string {
+	d, options := o.Design, o.Problem.Design.Options
+	advice := `try design.method = "data-riccati"`
+	switch {
+	case options.Printed:
+		advice = `the printed formulation is ill-conditioned, so use design.formulation = "conditioned"`
+	case d.Solver == sdp.IterationLimit:
+		advice = "raise design.max_iterations"
+	case options.Tolerance > sdp.DefaultTolerance:
+		advice = "lower design.tolerance"
+	case o.Problem.Design.Method == problem.Riccati || o.Problem.Design.Method == problem.DataRiccati:
+		advice = "the problem is too ill-conditioned for double precision, so bring the weights closer together"
+	}
+	if d.Status == lq.NotConverged {
+		return fmt.Sprintf("the solver did not converge (%s after %s); %s", d.Solver, Count(d.Iterations, "iteration"), advice)
+	}
+	if d.Gains == nil {
+		return "the solver's answer holds no usable gains; " + advice
+	}
+	return fmt.Sprintf("the design is not confirmed as optimal: it is off by %.1e in the check, which allows %.0e; %s", d.Check.Worst(), lq.CheckTolerance, advice)
+}

@@ -1,0 +1,68 @@
+package sessions
+
+import (
+	"context"
+	"errors"
+
+	"lqtui/core/sdp"
+)
+
+// Work carries a session through its stages in one go, as the subcommands do.
+type Work struct {
+	// Rig, if set, runs the experiments.
+	Rig *Rig
+	// Collected and Iterated, if set, see the progress.
+	Collected func(*Setup)
+	Iterated  func(sdp.Iteration)
+}
+
+// Collect runs the experiments that the problem still calls for, if there is anything to run
+// them on. After an error the session has those that were made.
+func (w Work) Collect(ctx context.Context, s *Session) (*Setup, error) {
+	setup, err := s.State().Setup(nil)
+	if err != nil {
+		return nil, err
+	}
+	return w.collect(ctx, s, setup)
+}
+
+func (w Work) collect(ctx context.Context, s *Session, setup *Setup) (*Setup, error) {
+	if _, err := setup.Problem.Model(ctx); err != nil || w.Rig == nil && !setup.CanSimulate() {
+		return setup, err
+	}
+	record := s.Do
+	var refused error
+	_, err := setup.Collect(ctx, Collection{Rig: w.Rig, Report: func(e *Edit) {
+		refused, record = errors.Join(refused, record(e)), s.Extend
+		if w.Collected != nil {
+			w.Collected(s.State().sorted(setup.Problem))
+		}
+	}})
+	return s.State().sorted(setup.Problem), errors.Join(err, refused)
+}
+
+// Solve collects if the method needs data, and designs. A design that the session holds for
+// this very state is not made again.
+func (w Work) Solve(ctx context.Context, s *Session) (*Outcome, error) {
+	setup, err := s.State().Setup(nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := setup.Problem.CheckSize(setup.Problem.Collect.Experiments); err != nil {
+		return nil, err
+	}
+	if setup.Problem.Design.Method.UsesData() && (s.nodes[s.current].Design == nil || w.Rig != nil) {
+		if setup, err = w.collect(ctx, s, setup); err != nil {
+			return nil, err
+		}
+	}
+	analysis, err := setup.Assess(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := analysis.Restore(ctx, s.nodes[s.current].Design)
+	if outcome == nil && err == nil {
+		outcome, err = analysis.Solve(ctx, w.Iterated)
+	}
+	return outcome, err
+}
