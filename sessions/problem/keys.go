@@ -137,3 +137,18 @@ func (k Key) Choices() []string {
 	}
 	return nil
 }
+
+// Complete lists the ways to go on from the start of a section.key=value.
+func Complete(typed string) []string {
+	var all []string
+	if key, _, ok := strings.Cut(typed, "="); ok {
+		for _, choice := range Key(key).Choices() {
+			all = append(all, key+"="+choice)
+		}
+	} else {
+		for _, key := range keys {
+			all = append(all, string(key)+"=")
+		}
+	}
+	return slices.DeleteFunc(all, func(s string) bool { return !strings.HasPrefix(s, typed) })
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+	"lqtui/sessions/report"
+)
+
+func solveCommand() *cobra.Command {
+	var (
+		input         inputFlags
+		asJSON, force bool
+		save          string
+	)
+	c := &cobra.Command{
+		Use:   "solve PROBLEM",
+		Short: "Collect or load data, design the gains, and evaluate them",
+		Example: `  lqtui solve paper-ltv
+  lqtui solve paper-ltv --set cost.R=0.1 --set discount=1 --json
+  lqtui solve heater.toml --data 'runs/*.csv' --save heater.lqs`,
+		Args: input.args,
+		RunE: func(c *cobra.Command, args []string) (err error) {
+			s, err := input.open(c, args)
+			if err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, s.Close()) }()
+			if save != "" {
+				if _, err := s.State().Setup(nil); err != nil {
+					return err
+				}
+				if err := s.SaveAs(save, force); err != nil {
+					return err
+				}
+			}
+			o, err := solve(c, s)
+			if err != nil {
+				return err
+			}
+			if save != "" {
+				s.Keep(o)
+			}
+			if asJSON {
+				err = printJSON(c, report.NewSolution(o))
+			} else {
+				err = printText(c, report.Solve(o))
+			}
+			return errors.Join(err, conclude(c, o))
+		},
+	}
+	input.add(c)
+	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object, with every gain")
+	c.Flags().StringVar(&save, "save", "", "write a session to `FILE`")
+	c.Flags().BoolVar(&force, "force", false, "replace an existing file")
+	return c
+}
+
+func solve(c *cobra.Command, s *sessions.Session) (*sessions.Outcome, error) {
+	line := newProgress()
+	defer line.clear()
+	return line.work().Solve(c.Context(), s)
+}
+
+// conclude prints an outcome's warnings. The first is the error, if the solver gave up.
+func conclude(c *cobra.Command, o *sessions.Outcome) error {
+	if o.Design.Status == lq.NotConverged || o.Design.Gains == nil {
+		warn(c, o.Warnings[1:])
+		return notConverged(o.Trouble())
+	}
+	warn(c, o.Warnings)
+	return nil
+}

@@ -1,0 +1,230 @@
+// Package report words results for people, and shapes them as JSON for programs.
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+)
+
+// Convention states the sign of the gains, which is the opposite of dlqr's.
+const Convention = "u = +K(k)x"
+
+// Solution is what `lqtui solve --json` prints.
+type Solution struct {
+	Status     string   `json:"status"`
+	Method     string   `json:"method"`
+	Convention string   `json:"convention"`
+	N          int      `json:"n"`
+	M          int      `json:"m"`
+	Horizon    int      `json:"horizon"`
+	States     []string `json:"states"`
+	Inputs     []string `json:"inputs"`
+
+	Gains     [][][]float64 `json:"gains"`
+	QFunction [][][]float64 `json:"q_function"`
+	Value     [][]float64   `json:"value"`
+
+	PredictedCost *float64 `json:"predicted_cost"`
+	Cost          *float64 `json:"cost"`
+	OptimalCost   *float64 `json:"optimal_cost"`
+
+	Check            Check    `json:"check"`
+	Experiments      int      `json:"experiments"`
+	ExtraExperiments int      `json:"extra_experiments"`
+	Iterations       int      `json:"iterations"`
+	SolveSeconds     float64  `json:"solve_seconds"`
+	Warnings         []string `json:"warnings"`
+}
+
+// Check is an [lq.Check] with its keys.
+type Check struct {
+	Gains           float64 `json:"gains"`
+	QFunction       float64 `json:"q_function"`
+	Feasibility     float64 `json:"feasibility"`
+	Complementarity float64 `json:"complementarity"`
+}
+
+// NewSolution gathers an outcome's figures.
+func NewSolution(o *sessions.Outcome) Solution {
+	p, d := o.Problem, o.Design
+	s := Solution{
+		Status: d.Status.String(), Method: p.Design.Method.String(), Convention: Convention,
+		N: len(p.States), M: len(p.Inputs), Horizon: p.Cost.Horizon, States: p.States, Inputs: p.Inputs,
+		Gains: Series(d.Gains), QFunction: Series(d.QFunction),
+		PredictedCost: o.Predicted, Cost: o.Cost(), OptimalCost: o.OptimalCost(), Check: Check(d.Check),
+		Iterations: d.Iterations, SolveSeconds: o.Elapsed.Seconds(), Warnings: append([]string{}, o.Warnings...),
+	}
+	if d.Value != nil {
+		s.Value = Rows(d.Value)
+	}
+	if p.Design.Method.UsesData() {
+		s.Experiments, s.ExtraExperiments = len(o.Active), len(o.Scouts)
+	}
+	return s
+}
+
+// Rows copies a matrix into nested lists.
+func Rows(a mat.Matrix) [][]float64 {
+	rows, cols := a.Dims()
+	values := make([]float64, rows*cols)
+	for i := range values {
+		values[i] = a.At(i/cols, i%cols)
+	}
+	return slices.AppendSeq(make([][]float64, 0, rows), slices.Chunk(values, cols))
+}
+
+// Series copies matrices into nested lists, and keeps nil.
+func Series[M mat.Matrix](matrices []M) [][][]float64 {
+	var series [][][]float64
+	for _, a := range matrices {
+		series = append(series, Rows(a))
+	}
+	return series
+}
+
+// Digits is how many significant digits of a design's predictions its check vouches for.
+func Digits(d *lq.Design) int {
+	return int(min(9, max(6, -math.Log10(max(d.Check.QFunction, 1e-16)))))
+}
+
+// Cost writes a cost with so many significant digits, zeros included.
+func Cost(v float64, digits int) string {
+	return strings.TrimSuffix(fmt.Sprintf("%#.*g", digits, v), ".")
+}
+
+// Duration writes a time with two or three digits.
+func Duration(d time.Duration) string {
+	switch ms := d.Seconds() * 1000; {
+	case ms < 9.95:
+		return fmt.Sprintf("%.1f ms", ms)
+	case ms < 999.5:
+		return fmt.Sprintf("%.0f ms", ms)
+	}
+	return fmt.Sprintf("%.1f s", d.Seconds())
+}
+
+// Verdict says what a design's status rests on.
+func Verdict(o *sessions.Outcome) string {
+	d, against := o.Design, "the model"
+	if o.Problem.Design.Method.UsesData() {
+		against = "these data"
+	}
+	switch d.Status {
+	case lq.Optimal:
+		return "optimal for " + against
+	case lq.Inaccurate:
+		return "inaccurate"
+	}
+	return "not converged"
+}
+
+// Effort says what a solve took.
+func Effort(o *sessions.Outcome) string {
+	d, effort := o.Design, Duration(o.Elapsed)
+	if d.Iterations > 0 {
+		effort = sessions.Count(d.Iterations, "iteration") + " in " + effort
+	}
+	if d.Unknowns > 0 {
+		effort += fmt.Sprintf(", %d unknowns, %d LMIs", d.Unknowns, d.Inequalities)
+	}
+	return effort
+}
+
+// Response sums up the closed loop.
+func Response(o *sessions.Outcome) string {
+	if o.Loop.Failure != nil {
+		return sessions.DescribeFailure(o.Loop.Failure, o.Loop.Steps())
+	}
+	settling := "does not settle to 2%"
+	if step, settles := o.Loop.Settling(); settles {
+		settling = fmt.Sprintf("settles at step %d", step)
+	}
+	return fmt.Sprintf("peak |u| %.4g, %s", o.Loop.PeakInput(), settling)
+}
+
+// Heading names a problem and gives its size.
+func Heading(s *sessions.Setup) string {
+	p := s.Problem
+	return fmt.Sprintf("%s: %s, %s, horizon %d", strings.ReplaceAll(p.Name, "\n", " "), sessions.Count(len(p.States), "state"), sessions.Count(len(p.Inputs), "input"), p.Cost.Horizon)
+}
+
+// Solve is the short report of `lqtui solve`.
+func Solve(o *sessions.Outcome) string {
+	p, d := o.Problem, o.Design
+	var b strings.Builder
+	b.WriteString(Heading(o.Setup) + "\n\n")
+	line := func(label, text string) { fmt.Fprintf(&b, "  %-10s %s\n", label, text) }
+	if p.Design.Method.UsesData() {
+		line("data", Data(o.Analysis))
+	}
+	line("method", fmt.Sprintf("%s: %s", p.Design.Method, Effort(o)))
+	line("status", Verdict(o))
+	if d.Gains == nil {
+		return b.String()
+	}
+	line("check", fmt.Sprintf("against Riccati: K %.0e, G %.0e; KKT residual %.0e", d.Check.Gains, d.Check.QFunction, max(d.Check.Feasibility, d.Check.Complementarity)))
+	if cost := o.Cost(); cost != nil {
+		line("cost", Cost(*cost, 9)+"  simulated on the plant from x0")
+	}
+	if o.Predicted != nil {
+		line("predicted", Cost(*o.Predicted, Digits(d))+"  x0'W x0")
+	}
+	if optimum := o.OptimalCost(); optimum != nil {
+		line("optimum", Cost(*optimum, 9)+"  Riccati on the plant")
+	}
+	line("response", Response(o))
+	b.WriteString("\nK(0), for " + Convention + " (--json gives every step):\n\n")
+	for _, row := range Table(Matrix(d.Gains[0], p.Inputs, p.States, 6)) {
+		b.WriteString("  " + row + "\n")
+	}
+	return b.String()
+}
+
+// Matrix lays out a matrix with the names of its rows and columns. An entry that is lost in
+// the rounding of the largest in its row shows as 0.
+func Matrix(a mat.Matrix, rows, cols []string, digits int) [][]string {
+	cells := [][]string{append([]string{""}, cols...)}
+	for i, values := range Rows(a) {
+		row := []string{rows[i]}
+		for _, v := range values {
+			if math.Abs(v) < 1e-14*max(slices.Max(values), -slices.Min(values)) {
+				v = 0
+			}
+			row = append(row, strconv.FormatFloat(v, 'g', digits, 64))
+		}
+		cells = append(cells, row)
+	}
+	return cells
+}
+
+// Table aligns cells: the first column to the left, and the others to the right.
+func Table(cells [][]string) []string {
+	var widths []int
+	for _, row := range cells {
+		for j, cell := range row {
+			if j == len(widths) {
+				widths = append(widths, 0)
+			}
+			widths[j] = max(widths[j], utf8.RuneCountInString(cell))
+		}
+	}
+	lines := make([]string, len(cells))
+	for i, row := range cells {
+		lines[i] = fmt.Sprintf("%-*s", widths[0], row[0])
+		for j, cell := range row[1:] {
+			lines[i] += fmt.Sprintf("  %*s", widths[j+1], cell)
+		}
+		lines[i] = strings.TrimRight(lines[i], " ")
+	}
+	return lines
+}
