@@ -40,8 +40,10 @@ type store struct {
 func (s *Session) Path() string { return s.store.path }
 
 // Name is the problem's name.
-func (s *Session) Name() string {
-	name := s.State().Spec.Get(problem.Name).String()
+func (s *Session) Name() string { return s.nameAt(s.current) }
+
+func (s *Session) nameAt(node int) string {
+	name := s.nodes[node].State.Spec.Get(problem.Name).String()
 	return cmp.Or(name, filepath.Base(cmp.Or(s.nodes[0].Edit.File.Name, "Untitled")))
 }
 

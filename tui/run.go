@@ -1,22 +1,70 @@
+// Package tui is the terminal workbench.
+//
+// An app holds the screens, each of which owns its own state. They share a workbench: the
+// session, and whatever follows from its present state. All of that belongs to one goroutine;
+// slow work runs as jobs, which post their results back to it.
 package tui
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	tea "charm.land/bubbletea/v2"
+
+	"lqtui/internal/charset"
 	"lqtui/sessions"
 )
 
-type Background int
-
-const AskTerminal Background = 0
-
-func (b Background) MarshalText() ([]byte, error) { return []byte("auto"), nil }
-func (b *Background) UnmarshalText([]byte) error  { return nil }
-
+// Options say what to open and how to draw it.
 type Options struct {
-	Request             sessions.Request
-	Session             string
-	Force, ASCII, Mouse bool
-	Background          Background
+	// Request is empty for the start screen.
+	Request sessions.Request
+	// Session, if set, is the file to save in. Force lets it replace another.
+	Session string
+	Force   bool
+	// Rig, if set, is the command of a rig to start.
+	Rig string
+
+	ASCII, Mouse bool
+	Background   Background
 }
 
-func Run(context.Context, Options) error { return nil }
+// Run opens the workbench on the terminal, and returns when the user leaves it.
+func Run(ctx context.Context, options Options) error {
+	if err := needTerminal("use `lqtui solve` for the same work with no screen"); err != nil {
+		return err
+	}
+	a := newApp(ctx, options, sessions.StateFolder())
+	if err := a.begin(); err != nil {
+		return err
+	}
+	return a.run()
+}
+
+// Replay plays a session through the screens.
+func Replay(ctx context.Context, session *sessions.Session, options Options) error {
+	if err := needTerminal("use `lqtui replay --verify` to check the session with no screen"); err != nil {
+		return err
+	}
+	a := newApp(ctx, options, "")
+	a.startReplay(session)
+	a.announce(session.Notices)
+	return a.run()
+}
+
+func (a *app) run() error {
+	theme, profile := detectTheme(os.Environ(), a.options)
+	a.theme = theme
+	// Signals end the context, and so the program, with the terminal restored.
+	_, err := tea.NewProgram(a, tea.WithContext(a.ctx), tea.WithColorProfile(profile), tea.WithoutSignalHandler(), tea.WithFPS(120)).Run()
+	if errors.Is(err, tea.ErrProgramKilled) && !errors.Is(err, tea.ErrProgramPanic) {
+		err = nil // a signal, or a terminal that went away
+	}
+	path, saveErr := a.close()
+	if path != "" && saveErr == nil {
+		fmt.Fprintf(os.Stderr, "The session is saved. To resume it: lqtui %s\n", charset.Printable(shellWord(path)))
+	}
+	return errors.Join(err, saveErr)
+}

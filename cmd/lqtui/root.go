@@ -41,7 +41,7 @@ enough, 4 the solver did not converge.`,
   lqtui cart.toml --session monday.lqs
   lqtui solve cart.toml --json   the same work with no screen`,
 		Version:       currentVersion(),
-		Args:          cobra.MaximumNArgs(1),
+		Args:          input.rootArgs,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(c *cobra.Command, args []string) (err error) {
@@ -55,7 +55,12 @@ enough, 4 the solver did not converge.`,
 	root.Flags().StringVar(&options.Session, "session", "", "save the session in `FILE`, not under the state folder")
 	root.Flags().BoolVar(&options.Force, "force", false, "let --session replace an existing file")
 	addScreenFlags(root, &options)
-	root.AddCommand(solveCommand(), collectCommand(), rankCommand(), examplesCommand())
+	root.AddCommand(solveCommand(), collectCommand(), rankCommand(), replayCommand(), examplesCommand())
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		// Cobra checks the arguments only of a command that can run.
+		completion.RunE = func(c *cobra.Command, _ []string) error { return c.Help() }
+	}
 	return root
 }
 

@@ -1,0 +1,133 @@
+package sessions
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"lqtui/sessions/problem"
+)
+
+// Describe words a node of the history, such as "R 0.01 → 0.1, cost 19.47 → 21.30".
+func (s *Session) Describe(at int) string {
+	node := s.nodes[at]
+	var parts []string
+	if at == 0 {
+		parts = append([]string{"opened " + s.nameAt(0)}, describeData(&State{}, node.State)...)
+	} else {
+		before := s.nodes[node.Parent].State
+		parts = slices.Concat(describeSettings(before.Spec, node.State.Spec), describeData(before, node.State))
+	}
+	if pin := node.Edit.Pin; pin != nil {
+		return "pinned the design as " + pin.Label
+	} else if node.Edit.Unpin != "" {
+		return "removed pin " + node.Edit.Unpin
+	}
+	if len(parts) == 0 {
+		parts = []string{"edited the problem file"}
+	}
+	if node.Design != nil {
+		parts = append(parts, s.describeDesign(node))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (s *Session) describeDesign(node *Node) string {
+	cost := node.Design.Figure()
+	if cost == nil {
+		return "no usable design"
+	}
+	text := fmt.Sprintf("cost %#.4g", *cost)
+	// A quick run of changes leaves the ones between unsolved.
+	for at, looked := node.Parent, 0; at >= 0 && looked < 100; at, looked = s.nodes[at].Parent, looked+1 {
+		if earlier := s.nodes[at].Design; earlier != nil && earlier.Figure() != nil {
+			text = fmt.Sprintf("cost %#.4g → %#.4g", *earlier.Figure(), *cost)
+			break
+		}
+	}
+	if node.Design.Status != "optimal" {
+		text += " (" + node.Design.Status + ")"
+	}
+	return text
+}
+
+func describeSettings(before, after *problem.Spec) []string {
+	const most = 4
+	var parts []string
+	for _, change := range before.Diff(after) {
+		parts = append(parts, DescribeChange(change.Key, before.Get(change.Key), change.Value))
+	}
+	if len(parts) > most {
+		parts = append(parts[:most-1], Count(len(parts)-most+1, "more setting"))
+	}
+	return parts
+}
+
+// DescribeChange words the change of one setting. Of a matrix it names the entry, if only
+// one differs.
+func DescribeChange(key problem.Key, before, after problem.Value) string {
+	show := func(text string) string {
+		if runes := []rune(strings.Join(strings.Fields(text), " ")); len(runes) > 32 {
+			return string(runes[:31]) + "…"
+		} else if len(runes) > 0 {
+			return string(runes)
+		}
+		return "default"
+	}
+	a, errA := before.Matrix()
+	b, errB := after.Matrix()
+	if errA == nil && errB == nil && a.Rows == b.Rows && a.Cols == b.Cols && len(a.Cells) > 1 {
+		var differ []int
+		for i := range a.Cells {
+			if a.Cells[i] != b.Cells[i] {
+				differ = append(differ, i)
+			}
+		}
+		if len(differ) == 1 {
+			i := differ[0]
+			entry := fmt.Sprintf("(%d,%d)", i/a.Cols+1, i%a.Cols+1)
+			if a.Flat() {
+				entry = fmt.Sprintf("(%d)", i+1)
+			}
+			return fmt.Sprintf("%s%s %s → %s", key.Short(), entry, show(a.Cells[i]), show(b.Cells[i]))
+		}
+	}
+	return fmt.Sprintf("%s %s → %s", key.Short(), show(before.String()), show(after.String()))
+}
+
+func describeData(before, after *State) []string {
+	if same(before.Experiments, after.Experiments) {
+		return nil
+	}
+	had := map[int]int{}
+	for _, e := range before.Experiments {
+		had[e.Number] = e.Steps()
+	}
+	var grown []Experiment
+	begun, steps, kept := 0, 0, 0
+	for _, e := range after.Experiments {
+		old, known := had[e.Number]
+		if kept++; !known {
+			begun, kept = begun+1, kept-1
+		}
+		if e.Steps() > old || !known {
+			grown, steps = append(grown, e), steps+e.Steps()-old
+		}
+	}
+	var parts []string
+	if dropped := len(before.Experiments) - kept; dropped > 0 {
+		parts = append(parts, "dropped "+Count(dropped, "experiment"))
+	}
+	switch {
+	case len(grown) == 0:
+	case grown[0].Source == FromLog:
+		parts = append(parts, fmt.Sprintf("loaded %s from logs (%s)", Count(len(grown), "experiment"), Count(steps, "sample")))
+	case len(grown) == 1 && begun == 1 && steps > 1:
+		parts = append(parts, fmt.Sprintf("ran an experiment for %d steps", steps))
+	case len(grown) == 1:
+		parts = append(parts, fmt.Sprintf("took an experiment to step %d", grown[0].Steps()))
+	default:
+		parts = append(parts, fmt.Sprintf("collected %s in %d experiments", Count(steps, "step"), len(grown)))
+	}
+	return parts
+}

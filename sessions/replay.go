@@ -1,0 +1,184 @@
+package sessions
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"lqtui/core/lq"
+)
+
+// Replay goes through a session's actions again. It saves nothing and runs no experiment.
+type Replay struct {
+	records []*record
+	session *Session
+}
+
+// Replay begins a replay at the session's first action.
+func (s *Session) Replay() *Replay {
+	r := &Replay{records: slices.Clone(s.records)}
+	r.Seek(1)
+	return r
+}
+
+// Len is the number of actions.
+func (r *Replay) Len() int { return len(r.records) }
+
+// Position is the number of actions played.
+func (r *Replay) Position() int { return len(r.session.records) }
+
+// Session is the session as it was after those actions.
+func (r *Replay) Session() *Session { return r.session }
+
+// Seek moves to a position, which is kept between 1 and [Replay.Len].
+func (r *Replay) Seek(position int) {
+	position = min(max(position, 1), r.Len())
+	if r.session == nil || position < r.Position() {
+		r.session = &Session{}
+	}
+	for _, next := range r.records[r.Position():position] {
+		_ = r.session.apply(next) // each has applied in this order before
+	}
+}
+
+// Action is the kind of one step of a replay.
+type Action int
+
+// The kinds of action.
+const (
+	Edited Action = iota
+	Sampled
+	Designed
+	Moved
+	Noted
+	Looked
+)
+
+// Last gives the kind of the action just played, and words it.
+func (r *Replay) Last() (Action, string) {
+	s := r.session
+	switch last := r.records[r.Position()-1]; {
+	case last.Edit != nil && last.Edit.Samples != nil && last.Edit.File == nil:
+		return Sampled, s.Describe(s.current)
+	case last.Edit != nil:
+		return Edited, s.Describe(s.current)
+	case last.Design != nil:
+		return Designed, "solved: " + s.Describe(last.Node)
+	case last.Goto != nil:
+		return Moved, "went to: " + s.Describe(s.current)
+	case last.Note != "":
+		return Noted, "note: " + last.Note
+	default:
+		return Looked, "opened the " + last.Screen + " screen"
+	}
+}
+
+// VerifyTolerance is the relative difference that [Session.Verify] allows in costs and gains.
+// It is the accuracy for which a design is called optimal: other processors round differently.
+const VerifyTolerance = lq.CheckTolerance
+
+// Verification is what [Session.Verify] found.
+type Verification struct {
+	// Designs counts those that agree. Unconfirmed ones were never called optimal, so their
+	// numbers depend on rounding and only that verdict is compared.
+	Designs, Unconfirmed int
+	// Largest is the largest relative difference among the others.
+	Largest float64
+}
+
+// Verify makes every design again from the stored data. The error names the first that
+// differs, or the damage that hides the rest. Progress, if not nil, sees the count.
+func (s *Session) Verify(ctx context.Context, progress func(done, all int)) (Verification, error) {
+	var (
+		v        Verification
+		setup    *Setup
+		analysis *Analysis
+		designs  []int
+	)
+	for at, node := range s.nodes {
+		if node.Design != nil || node.Edit.Pin != nil {
+			designs = append(designs, at)
+		}
+	}
+	for _, at := range designs {
+		node := s.nodes[at]
+		var (
+			o   *Outcome
+			err error
+		)
+		if setup, err = node.State.Setup(setup); err == nil {
+			if analysis, err = setup.Assess(ctx, analysis); err == nil {
+				o, err = analysis.Solve(ctx, nil)
+			}
+		}
+		if ctx.Err() != nil {
+			return v, ctx.Err()
+		}
+		if err == nil && node.Design != nil {
+			err = v.compare(o, node.Design, nil)
+		}
+		if pin := node.Edit.Pin; err == nil && pin != nil {
+			err = v.compare(o, &pin.Summary, pin.Gains)
+		}
+		if err != nil {
+			// The cause is the session's, so it must not pass for bad input.
+			return v, errors.New(fmt.Sprintf("the design at step %d of the history (%s) differs: ", at, s.Describe(at)) + err.Error())
+		}
+		if o.Design.Status != lq.Optimal {
+			v.Unconfirmed++
+		}
+		if v.Designs++; progress != nil {
+			progress(v.Designs, len(designs))
+		}
+	}
+	return v, s.damage
+}
+
+func (v *Verification) compare(o *Outcome, stored *Summary, gains *Matrices) error {
+	now := o.Summary()
+	if optimal := lq.Optimal.String(); now.Method != stored.Method || (now.Status == optimal) != (stored.Status == optimal) {
+		return fmt.Errorf("it was %s by %s, and is now %s by %s", stored.Status, stored.Method, now.Status, now.Method)
+	} else if now.Status != optimal {
+		return nil
+	}
+	list := func(cost *float64) []float64 {
+		if cost == nil {
+			return nil
+		}
+		return []float64{*cost}
+	}
+	type pair struct {
+		what     string
+		was, now []float64
+	}
+	pairs := []pair{{"cost", list(stored.Cost), list(now.Cost)}, {"predicted cost", list(stored.Predicted), list(now.Predicted)}, {"gains", stored.Digest, now.Digest}}
+	if w := stored.Whole; w != nil {
+		again := o.whole().Whole
+		gains, pairs = w.Gains, append(pairs, pair{"Q-function", w.QFunction.values(), again.QFunction.Values}, pair{"value matrix", w.Value.values(), again.Value.Values})
+	}
+	if gains != nil {
+		pairs = append(pairs, pair{"gains", gains.Values, pack(o.Design.Gains).Values})
+	}
+	for _, p := range pairs {
+		if len(p.was) != len(p.now) {
+			return fmt.Errorf("its %s had %d numbers, and now has %d", p.what, len(p.was), len(p.now))
+		}
+		size, off := 1e-9, 0.0
+		for i, was := range p.was {
+			size, off = max(size, math.Abs(was)), max(off, math.Abs(was-p.now[i]))
+		}
+		if v.Largest = max(v.Largest, off/size); off/size > VerifyTolerance {
+			return fmt.Errorf("the relative change in its %s is %.1e, over the tolerance of %.0e", p.what, off/size, VerifyTolerance)
+		}
+	}
+	return nil
+}
+
+func (p *Matrices) values() []float64 {
+	if p == nil {
+		return nil
+	}
+	return p.Values
+}

@@ -1,0 +1,260 @@
+package tui
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"lqtui/sessions"
+	"lqtui/tui/internal/cell"
+)
+
+// screen is one page of the app.
+type screen interface {
+	bindings() []binding
+	draw(f *frame, r cell.Rect)
+	// guide says what to do next.
+	guide() message
+}
+
+// dialog lies over the screen and takes all keys.
+type dialog interface {
+	bindings() []binding
+	draw(f *frame, r cell.Rect)
+}
+
+// typist is a screen or dialog that takes text.
+type typist interface {
+	// typed is given pasted text, and the keys that no binding has.
+	typed(msg tea.Msg)
+}
+
+// message is a line for the user.
+type message struct {
+	text  string
+	color cell.Color
+}
+
+// app is the root model.
+type app struct {
+	runner
+	options       Options
+	folder        string // where sessions are saved unless the user names a file
+	theme         cell.Theme
+	width, height int
+
+	// desk is the open session, and nil until there is one.
+	desk *desk
+	// front, if not nil, is shown in place of the desk: the start screen or the log importer.
+	front   screen
+	replay  *replayer
+	dialog  dialog
+	toast   message
+	loading job
+
+	keyboard keyboard
+	targets  []target
+	commands []tea.Cmd
+}
+
+// woken says that jobs have posted something.
+type woken struct{}
+
+func newApp(ctx context.Context, options Options, folder string) *app {
+	return &app{runner: runner{ctx: ctx, wake: make(chan struct{}, 1)}, options: options, folder: folder}
+}
+
+func (a *app) Init() tea.Cmd {
+	if a.options.Background == AskTerminal && a.theme.Depth != cell.Mono {
+		return tea.Batch(a.wait, tea.RequestBackgroundColor)
+	}
+	return a.wait
+}
+
+func (a *app) wait() tea.Msg {
+	<-a.wake
+	return woken{}
+}
+
+func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	switch msg := msg.(type) {
+	case woken:
+		a.drain()
+		a.commands = append(a.commands, a.wait)
+	case tea.WindowSizeMsg:
+		a.width, a.height = msg.Width, msg.Height
+	case tea.BackgroundColorMsg:
+		a.theme.Light = !msg.IsDark()
+	case tea.KeyPressMsg:
+		a.keyboard.feed(&a.runner, msg, a.press)
+	case tea.PasteMsg:
+		if t, ok := a.focus().(typist); ok {
+			a.toast = message{}
+			t.typed(msg)
+		}
+	case tea.MouseClickMsg:
+		a.click(msg.X, msg.Y)
+	case tea.MouseWheelMsg:
+		if msg.Button == tea.MouseWheelUp {
+			a.press(tea.KeyPressMsg{Code: tea.KeyUp})
+		} else if msg.Button == tea.MouseWheelDown {
+			a.press(tea.KeyPressMsg{Code: tea.KeyDown})
+		}
+	}
+	commands := a.commands
+	a.commands = nil
+	return a, tea.Batch(commands...)
+}
+
+func (a *app) View() tea.View {
+	view := tea.NewView(a.frame().Render())
+	if view.AltScreen = true; a.options.Mouse {
+		view.MouseMode = tea.MouseModeCellMotion
+	}
+	return view
+}
+
+// shown is the desk on view: the replay's, if one is playing.
+func (a *app) shown() *desk {
+	if a.replay != nil {
+		return a.replay.desk
+	}
+	return a.desk
+}
+
+func (a *app) screen() screen {
+	if a.front != nil {
+		return a.front
+	}
+	return a.shown().screen()
+}
+
+// focus is what has the keyboard.
+func (a *app) focus() dialog {
+	if a.dialog != nil {
+		return a.dialog
+	}
+	return a.screen()
+}
+
+// bindings lists what can be done now. Of two with one key, the first counts.
+func (a *app) bindings() []binding {
+	if a.dialog != nil {
+		return a.dialog.bindings()
+	}
+	return a.screenBindings()
+}
+
+func (a *app) screenBindings() []binding {
+	switch {
+	case a.front != nil:
+		return slices.Concat(a.front.bindings(), a.commonBindings())
+	case a.replay != nil:
+		return slices.Concat(a.replay.bindings(), a.screen().bindings(), a.replay.desk.bindings(), a.commonBindings())
+	}
+	return slices.Concat(a.screen().bindings(), a.desk.bindings(), a.commonBindings())
+}
+
+func (a *app) commonBindings() []binding {
+	return []binding{
+		{keys: ":", help: "open the command palette", run: do(a.openPalette)},
+		{keys: "?", bar: "help", help: "show the keys", run: do(a.openHelp)},
+		{keys: "M", help: "turn the mouse on or off", run: do(func() {
+			a.options.Mouse = !a.options.Mouse
+			a.say(map[bool]string{true: "The mouse is on: click tabs, rows and charts.", false: "The mouse is off."}[a.options.Mouse])
+		})},
+		{keys: "q", help: "quit (so does ctrl+c; ctrl+z suspends)", run: do(a.quit)},
+	}
+}
+
+func (a *app) press(key tea.KeyPressMsg) {
+	a.toast = message{}
+	switch name := key.String(); name {
+	case "ctrl+c":
+		a.quit()
+	case "ctrl+z":
+		a.commands = append(a.commands, tea.Suspend)
+	case "ctrl+l":
+		a.commands = append(a.commands, tea.ClearScreen)
+	default:
+		if !a.invoke(name) {
+			if t, ok := a.focus().(typist); ok {
+				t.typed(key)
+			}
+		}
+	}
+}
+
+// invoke runs the first working binding of a key, or else says why there is none.
+func (a *app) invoke(key string) (bound bool) {
+	reason := ""
+	for _, b := range a.bindings() {
+		which := b.which(key)
+		if which >= 0 && b.disabled == "" {
+			b.run(which)
+			return true
+		} else if which >= 0 && reason == "" {
+			reason = b.disabled
+		}
+	}
+	if reason != "" && key != "esc" {
+		a.warn(reason)
+	}
+	return reason != ""
+}
+
+func (a *app) say(text string)  { a.toast = message{text, cell.Good} }
+func (a *app) warn(text string) { a.toast = message{sentence(text), cell.Warn} }
+func (a *app) fail(err error)   { a.toast = message{sessions.Message(err), cell.Bad} }
+
+func (a *app) announce(notices []string) {
+	if len(notices) > 0 {
+		a.toast = message{strings.Join(notices, "; ") + ".", cell.Warn}
+	}
+}
+
+// sentence gives a clause a capital and a full stop.
+func sentence(clause string) string {
+	first, _, _ := strings.Cut(clause, " ")
+	if first != "" && !strings.ContainsAny(first, "./_0123456789") && first[0] >= 'a' && first[0] <= 'z' {
+		clause = strings.ToUpper(clause[:1]) + clause[1:]
+	}
+	if strings.HasSuffix(clause, "?") {
+		return clause
+	}
+	return strings.TrimSuffix(clause, ".") + "."
+}
+
+func (a *app) quit() {
+	leave := func() { a.commands = append(a.commands, tea.Quit) }
+	if c, asked := a.dialog.(*confirmation); asked && c.losing {
+		leave()
+		return
+	}
+	a.ifSaved("Quit and lose it?", leave)
+}
+
+// ifSaved goes on at once if nothing would be lost, and otherwise asks first.
+func (a *app) ifSaved(question string, then func()) {
+	if a.desk == nil || a.desk.session.Saved() == nil {
+		then()
+		return
+	}
+	a.dialog = &confirmation{app: a, losing: true, yes: then,
+		question: "The session is not saved (" + sessions.Message(a.desk.session.Saved()) + "). Press n and then S to save it elsewhere. " + question}
+}
+
+// close ends all work and saves. It returns the session's file, if it has one.
+func (a *app) close() (path string, err error) {
+	a.loading.abandon()
+	if a.replay != nil {
+		a.replay.end()
+	}
+	if a.desk == nil {
+		return "", nil
+	}
+	err = a.desk.close()
+	return a.desk.session.Path(), err
+}

@@ -1,0 +1,262 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"lqtui/sessions"
+	"lqtui/sessions/problem"
+	"lqtui/sessions/report"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// collectScreen runs experiments, and shows whether they are enough.
+type collectScreen struct {
+	*workbench
+	list list
+	// followed is the experiment that the list last jumped to because it grew.
+	followed int
+	// cursor is the step being inspected, or −1 for the weakest.
+	cursor int
+	ranks  rankView
+}
+
+func (s *collectScreen) active() []sessions.Experiment {
+	if s.setup == nil {
+		return nil
+	}
+	if s.followed != s.latest {
+		s.followed = s.latest
+		s.list.at = slices.IndexFunc(s.setup.Active, func(e sessions.Experiment) bool { return e.Number == s.latest })
+	}
+	s.list.move(0, len(s.setup.Active))
+	return s.setup.Active
+}
+
+func (s *collectScreen) bindings() []binding {
+	active, cannot := s.active(), s.cannotCollect()
+	take := func(request sessions.Collection) func(int) {
+		return do(func() {
+			if s.followed = 0; s.playing {
+				s.pause()
+			}
+			s.collect(request)
+		})
+	}
+	noneChosen := cmp.Or(s.frozen(), unless(len(active) > 0, "there is no experiment yet"))
+	drop := func(experiments ...sessions.Experiment) {
+		e := &sessions.Edit{}
+		for _, x := range experiments {
+			e.Drop = append(e.Drop, x.Number)
+		}
+		s.app.say("Dropped " + sessions.Count(len(e.Drop), "experiment") + "; z brings it back.")
+		s.do(e)
+	}
+	fs, todo := s.fields(), s.remaining()
+	adjust := func(r formRow, steps int) { s.set(r.fields[0].step(steps)...) }
+	playWord := unless(!todo, "play")
+	if s.playing {
+		playWord = "pause"
+	}
+	return slices.Concat([]binding{
+		{keys: "space", bar: unless(!todo, "step"), help: "take one time step", disabled: cannot, run: take(sessions.Collection{Steps: 1})},
+		{keys: "enter", bar: unless(!todo, "finish run"), help: "finish the experiment", disabled: cannot, run: take(sessions.Collection{One: true})},
+		{keys: "p", bar: playWord, help: "play or pause", disabled: cannot, run: do(s.play)},
+		{keys: "n", bar: unless(todo, "add run"), help: "add an experiment", disabled: cannot, run: take(sessions.Collection{One: true, Extra: true})},
+		{keys: "x", bar: unless(todo, "drop run"), help: "drop the chosen experiment", disabled: noneChosen, run: do(func() { drop(active[s.list.at]) })},
+		{keys: "r", help: "redo the chosen experiment", disabled: cmp.Or(noneChosen, cannot), run: do(func() {
+			drop(active[s.list.at])
+			s.app.toast = message{}
+			s.collect(sessions.Collection{One: true, Extra: true})
+		})},
+		{keys: "X", help: "drop all experiments, to start over", disabled: noneChosen, run: do(func() { drop(slices.Concat(s.setup.Scouts, active)...) })},
+		{keys: "left right", bar: unless(todo, "inspect"), help: "inspect a step", disabled: unless(s.analysis != nil, "there are no data yet"), run: both(s.moveCursor)},
+		{keys: "shift+left shift+right", help: "move by a twentieth of the horizon", disabled: unless(s.analysis != nil, "there are no data yet"), run: both(func(d int) {
+			s.moveCursor(d * max(1, len(s.analysis.Fit.Steps)/20))
+		})},
+		{keys: "esc", help: "inspect the weakest step again", disabled: unless(s.cursor >= 0 && !s.busyCollecting(), "it is"), run: do(func() { s.cursor = -1 })},
+		{keys: "t", help: "change the type of excitation", disabled: s.frozen(), run: do(func() { adjust(fs.choice(problem.CollectExcitation, ""), 1) })},
+		{keys: "- +", help: "lower or raise its amplitude", disabled: s.frozen(), run: both(func(d int) { adjust(fs.magnitude(problem.CollectAmplitude, "1", ""), d) })},
+	}, quiet(s.list.bindings("an experiment", len(active), nil)))
+}
+
+// quiet keeps bindings out of the key bar.
+func quiet(bindings []binding) []binding {
+	for i := range bindings {
+		bindings[i].bar = ""
+	}
+	return bindings
+}
+
+func (s *collectScreen) moveCursor(by int) {
+	s.cursor = clamp(s.inspected()+by, 0, len(s.analysis.Fit.Steps)-1)
+}
+
+func (s *collectScreen) inspected() int {
+	if s.cursor >= 0 {
+		return min(s.cursor, len(s.analysis.Fit.Steps)-1)
+	}
+	return s.ranks.of(s.analysis.Fit).weakest
+}
+
+func (s *collectScreen) guide() message {
+	if s.fault == nil && len(s.active()) == 0 && s.remaining() && !s.busyCollecting() {
+		return message{fmt.Sprintf("Press a to run %s, p to watch, or space for one step.", sessions.Count(s.setup.Problem.Collect.Experiments, "experiment")), cell.Plain}
+	}
+	return s.nextStep()
+}
+
+func (s *collectScreen) draw(f *frame, r cell.Rect) {
+	if s.fault != nil || s.analysis == nil {
+		f.notice(r, "Collect", unless(s.fault == nil, "The problem must be mended before there can be experiments."))
+		return
+	}
+	lower, r := r.CutBottom(clamp(r.H/3, 5, 14))
+	strip, upper := r.CutBottom(4)
+	if s.analysis.Problem.Period == 1 {
+		strip, upper = r.CutBottom(3)
+	}
+	charts := upper.Columns(2)
+	if charts[0].H >= 16 {
+		var inputs cell.Rect
+		inputs, charts[0] = charts[0].CutBottom(charts[0].H * 2 / 5)
+		s.drawTraces(f, charts[0], inputs)
+	} else {
+		s.drawTraces(f, charts[0], cell.Rect{})
+	}
+	k := s.inspected()
+	view := s.ranks.of(s.analysis.Fit)
+	view.drawChart(f, charts[1], k, s.cursor >= 0, func(step int) { s.cursor = step })
+	view.drawStrip(f, strip, k, func(step int) { s.cursor = step })
+	panels := lower.Columns(2)
+	s.drawList(f, panels[0])
+	s.drawStep(f, panels[1], k)
+}
+
+// drawTraces shows the chosen experiment. With no room of their own, the inputs join the states.
+func (s *collectScreen) drawTraces(f *frame, statesArea, inputsArea cell.Rect) {
+	p := s.setup.Problem
+	states := chart.Chart{Title: "Experiment", Empty: "none yet"}
+	inputs := chart.Chart{Title: "Inputs", Empty: "none yet"}
+	if active := s.active(); len(active) > 0 {
+		e := active[s.list.at]
+		length := e.Steps()
+		if e.Source != sessions.FromLog {
+			length = max(length, p.Collect.Steps)
+		}
+		states.Title = fmt.Sprintf("Run %d", s.list.at+1)
+		states.Series, inputs.Series = signalSeries(e.Run.X, p.States, 0, nil), held(signalSeries(e.Run.U, p.Inputs, len(p.States), nil))
+		states.XMax, inputs.XMax = float64(length), float64(length)
+		if states.ShowCursor = s.cursor >= 0; states.ShowCursor {
+			states.Cursor = float64(p.Data.Start + s.inspected())
+			inputs.ShowCursor, inputs.Cursor = true, states.Cursor
+		}
+	}
+	if inputsArea.Empty() {
+		states.Fit = len(states.Series)
+		for _, input := range inputs.Series {
+			input.Line, input.Mark = chart.Dotted, 0
+			states.Series = append(states.Series, input)
+		}
+	}
+	states.Draw(f.Grid, statesArea)
+	inputs.Draw(f.Grid, inputsArea)
+}
+
+func (s *collectScreen) drawList(f *frame, box cell.Rect) {
+	p, active := s.setup.Problem, s.active()
+	title := "Experiments"
+	if kept := len(s.setup.Scouts); kept > 0 {
+		title += fmt.Sprintf(", after %d to find feedback", kept)
+	} else if s.setup.Aside > 0 {
+		title += fmt.Sprintf(", %d others kept aside", s.setup.Aside)
+	}
+	inside := f.Box(box, title, false)
+	planned := len(active)
+	if s.cannotCollect() == "" {
+		planned += max(0, p.Collect.Experiments-s.setup.Counted(s.rig))
+		amplitude := cmp.Or(shown(p.Spec.Get(problem.CollectAmplitude)), "1")
+		f.Text(box.Row(box.H-1).Inset(1, 0), fmt.Sprintf(" t %s · -/+ amplitude %s ", p.Collect.Protocol.Excitation, amplitude), muted)
+	}
+	s.list.draw(f, box, inside, planned, func(i int, r cell.Rect) {
+		r, style := pointer(f, r, i == s.list.at && i < len(active))
+		r.W--
+		if i >= len(active) {
+			f.Text(r, fmt.Sprintf("%2d to come", i+1), muted)
+			return
+		}
+		e := active[i]
+		f.onClick(r, func(int) { s.list.at = i })
+		r = f.Text(r, fmt.Sprintf("%2d ", i+1), style)
+		switch {
+		case e.Ended != "":
+			f.Text(r, "✗ "+e.Ended, cell.Style{Color: cell.Bad})
+		case e.Source == sessions.FromLog:
+			f.Text(f.TextRight(r, " "+sessions.Count(e.Steps(), "step"), muted), filepath.Base(e.Label), plain)
+		default:
+			total := max(e.Steps(), p.Collect.Steps)
+			count, bar := r.CutRight(2*len(fmt.Sprint(total)) + 2)
+			f.TextRight(count, fmt.Sprintf("%d/%d", e.Steps(), total), plain)
+			f.gauge(bar, float64(e.Steps())/float64(total), muted)
+		}
+	})
+}
+
+// drawStep inspects the data at one step.
+func (s *collectScreen) drawStep(f *frame, box cell.Rect, k int) {
+	fit := s.analysis.Fit
+	step, data := fit.Steps[k], fit.Data()
+	title := fmt.Sprintf("Step %d", k)
+	if data.Period == 1 {
+		title = "All steps"
+	} else if s.cursor < 0 {
+		title += ", the weakest"
+	}
+	r := f.Box(box, title, false).Inset(1, 0)
+	if step.Samples == 0 {
+		f.paragraph(r, "No samples yet.", muted)
+		return
+	}
+	r = f.paragraph(r, fmt.Sprintf("rank %d of %d from %s", step.Rank, data.States+data.Inputs, sessions.Count(step.Samples, "sample")), plain)
+	if lack := report.Lack(fit, step); lack != "" {
+		r = f.paragraph(r, lack, wary)
+	}
+	values, direction := s.ranks.spectrum(k)
+	var terms, numbers []string
+	for _, i := range largestFirst(direction) {
+		if math.Abs(direction[i]) >= 0.25 && len(terms) < 4 {
+			terms = append(terms, fmt.Sprintf("%+.1f %s", direction[i], data.Name(i)))
+		}
+	}
+	for _, v := range values {
+		numbers = append(numbers, chart.Number(v, 2))
+	}
+	r = f.paragraph(r, "least excited: "+strings.Join(terms, " "), plain)
+	if r.H <= len(values) {
+		f.paragraph(r, "σ "+strings.Join(numbers, "  ")+"  floor "+chart.Number(step.Floor, 2), plain)
+		return
+	}
+	// Each bar runs on a log scale from the noise floor, or from a millionth if that is higher.
+	low := math.Log10(min(max(step.Floor, 1e-6), values[len(values)-1]+1e-12) / 3)
+	for i, v := range append(values[:len(values):len(values)], step.Floor) {
+		label, style := fmt.Sprintf("σ%d", i+1), cell.Style{Color: cell.Accent}
+		if i == len(values) {
+			label, style = "floor", wary
+		}
+		f.gauge(f.Text(r.Row(i), fmt.Sprintf("%-6s%-8s", label, chart.Number(v, 2)), plain), (math.Log10(v)-low)/(math.Log10(values[0])-low), style)
+	}
+}
+
+func largestFirst(values []float64) []int {
+	order := make([]int, len(values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(values[b]), math.Abs(values[a])) })
+	return order
+}

@@ -1,0 +1,193 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+	"lqtui/tui/internal/cell"
+)
+
+// tab is one of the six screens of a session.
+type tab int
+
+const (
+	systemTab tab = iota
+	collectTab
+	solveTab
+	tuneTab
+	compareTab
+	historyTab
+)
+
+var tabNames = []string{"System", "Collect", "Solve", "Tune", "Compare", "History"}
+
+// desk is a workbench with its screens.
+type desk struct {
+	*workbench
+	screens []screen
+	tab     tab
+	// draft is text from the editor that could not be read, kept for the next try.
+	draft string
+}
+
+func newDesk(a *app, session *sessions.Session, readOnly bool) *desk {
+	w := &workbench{app: a, session: session, readOnly: readOnly}
+	w.live = w.node().Design != nil
+	d := &desk{workbench: w, screens: []screen{
+		newSystemScreen(w), &collectScreen{workbench: w, cursor: -1}, &solveScreen{workbench: w}, newTuneScreen(w), newCompareScreen(w), &historyScreen{workbench: w},
+	}}
+	w.refresh()
+	if at := slices.Index(tabNames, session.Screen()); at >= 0 {
+		d.show(tab(at))
+	} else if w.live {
+		d.show(tuneTab)
+	} else if w.fault == nil && w.setup.Measured() {
+		d.show(collectTab)
+	}
+	return d
+}
+
+func (d *desk) screen() screen { return d.screens[d.tab] }
+
+func (d *desk) show(t tab) {
+	d.tab = t
+	if d.readOnly {
+		return
+	}
+	d.session.Show(tabNames[t])
+	if (t == tuneTab || t == compareTab) && d.failure == nil {
+		d.live = true
+		d.solve()
+	}
+}
+
+func (d *desk) bindings() []binding {
+	a := d.app
+	_, canUndo := d.session.UndoTarget()
+	_, canRedo := d.session.RedoTarget()
+	collectBar, solveBar := "", ""
+	if d.remaining() {
+		collectBar = "collect all"
+	} else if !d.fresh() && !d.solving.busy() {
+		solveBar = "solve"
+	}
+	return append([]binding{
+		{keys: "esc", bar: "stop", help: "stop collecting or solving", disabled: unless(d.busyCollecting() || d.solving.busy() || a.loading.busy(), "nothing is running"), run: do(d.stop)},
+		{keys: "a", bar: collectBar, help: "collect all remaining experiments", disabled: d.cannotCollect(), run: do(func() {
+			if d.pause(); d.tab != tuneTab {
+				d.show(collectTab)
+			}
+			d.collect(sessions.Collection{})
+		})},
+		{keys: "s", bar: solveBar, help: "solve for the gains", disabled: unless(!d.readOnly, d.frozen()), run: do(func() {
+			if d.tab != tuneTab {
+				d.show(solveTab)
+			}
+			d.solveNow()
+		})},
+		{keys: "1 2 3 4 5 6", help: "switch screens", run: func(which int) { d.show(tab(which)) }},
+		{keys: "z", bar: "undo", help: "undo", disabled: cmp.Or(d.frozen(), unless(canUndo, "there is nothing to undo")), run: do(d.undo)},
+		{keys: "Z", help: "redo", disabled: cmp.Or(d.frozen(), unless(canRedo, "there is nothing to redo")), run: do(d.redo)},
+	}, d.fileBindings()...)
+}
+
+func (d *desk) undo() {
+	target, _ := d.session.UndoTarget()
+	d.app.say("Undone: " + d.session.Describe(d.session.Current()))
+	d.goTo(target)
+}
+
+func (d *desk) redo() {
+	target, _ := d.session.RedoTarget()
+	d.app.say("Redone: " + d.session.Describe(target))
+	d.goTo(target)
+}
+
+// badge is the state of a stage of the pipeline.
+func (d *desk) badge(t tab) (string, cell.Style) {
+	switch {
+	case t == systemTab && d.fault != nil:
+		return "✗", bad
+	case t == systemTab:
+		return "✓", good
+	case t == compareTab && len(d.state().Pins) > 0:
+		return fmt.Sprintf("(%d)", len(d.state().Pins)), muted
+	case t == collectTab && d.fault == nil:
+		return d.collectBadge()
+	case t == solveTab:
+		return d.solveBadge()
+	}
+	return "", muted
+}
+
+func (d *desk) collectBadge() (string, cell.Style) {
+	switch {
+	case d.remaining():
+		done := d.setup.Counted(d.rig)
+		if at := d.setup.Unfinished(d.rig); at >= 0 {
+			done = min(done-1, at)
+		}
+		return fmt.Sprintf("%d/%d", done, max(d.setup.Counted(d.rig), d.setup.Problem.Collect.Experiments)), wary
+	case d.analysis == nil:
+		return "·", muted
+	case d.analysis.Shortfall != nil:
+		return "✗", bad
+	}
+	return "✓", good
+}
+
+func (d *desk) solveBadge() (string, cell.Style) {
+	switch {
+	case d.solving.busy():
+		return "…", wary
+	case !d.fresh():
+		return "·", muted
+	case d.outcome.Design.Status == lq.Optimal:
+		return "✓", good
+	case d.outcome.Design.Status == lq.Inaccurate:
+		return "!", wary
+	}
+	return "✗", bad
+}
+
+func (d *desk) storage() (string, cell.Style) {
+	switch {
+	case d.readOnly:
+		return "replay", accent
+	case d.session.Saved() != nil:
+		return "NOT SAVED", bad
+	case d.session.Path() != "":
+		return "saved", good
+	}
+	return "", muted
+}
+
+// drawTabs draws the top line: the pipeline and its state.
+func (d *desk) drawTabs(f *frame, r cell.Rect) {
+	text, style := d.storage()
+	r = f.TextRight(r, text+" ", style)
+	if d.rig != nil {
+		r = f.TextRight(r, "rig ", wary)
+	}
+	for i, name := range tabNames {
+		badge, badgeStyle := d.badge(tab(i))
+		label, style, edges := fmt.Sprintf("%d %s", i+1, name), plain, "  "
+		if tab(i) == d.tab {
+			style, edges = accent, "[]"
+		} else if f.Bounds().W < 80 {
+			label = fmt.Sprintf("%d %.3s", i+1, name)
+		}
+		area := r
+		r = f.Text(f.Text(f.Text(r, edges[:1]+label, style), strings.TrimRight(" "+badge, " "), badgeStyle), edges[1:], style)
+		area.W -= r.W
+		f.onClick(area, func(int) { d.show(tab(i)) })
+	}
+	if _, r = r.CutRight(2); r.W > 20 {
+		_, r = r.CutLeft(2)
+		f.TextRight(r, d.session.Name(), muted)
+	}
+}

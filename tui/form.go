@@ -1,0 +1,260 @@
+package tui
+
+import (
+	"cmp"
+	"errors"
+
+	tea "charm.land/bubbletea/v2"
+
+	"lqtui/sessions"
+	"lqtui/sessions/problem"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/edit"
+)
+
+// field is one value in a form.
+type field struct {
+	// name says what is being edited, and hint how.
+	name, hint string
+	value      string
+	// implied marks a value that is only the default.
+	implied bool
+	// key, row and col place the field as a problem.Error does.
+	key      problem.Key
+	row, col int
+
+	parse func(typed string) ([]problem.Change, error)
+	// step, if not nil, moves the value up or down.
+	step func(steps int) []problem.Change
+}
+
+// formRow is a heading, if it has no fields, or a labelled row of them.
+type formRow struct {
+	label  string
+	color  cell.Color
+	fields []field
+	// widths, in a grid, are those of its columns.
+	widths []int
+}
+
+// form edits settings in place.
+type form struct {
+	*workbench
+	build func() []formRow
+	// strict refuses changes after which the problem would not make sense.
+	strict bool
+
+	built  *sessions.State
+	cached []formRow
+	list   list
+	col    int
+	// shift is how many columns of the chosen grid are scrolled out of view.
+	shift int
+	// unfinished is text whose editing was cut short, by the field's name.
+	unfinished [2]string
+}
+
+func (fm *form) rows() []formRow {
+	if fm.built != fm.state() {
+		fm.built, fm.cached = fm.state(), fm.build()
+		fm.move(0)
+	}
+	return fm.cached
+}
+
+// move goes up or down by rows, and never rests on a heading.
+func (fm *form) move(by int) {
+	rows := fm.cached
+	fm.list.move(by, len(rows))
+	for _, direction := range []int{cmp.Or(clamp(by, -1, 1), 1), cmp.Or(clamp(-by, -1, 1), -1)} {
+		for at := fm.list.at; at >= 0 && at < len(rows); at += direction {
+			if len(rows[at].fields) > 0 {
+				fm.list.at, fm.col = at, min(fm.col, len(rows[at].fields)-1)
+				return
+			}
+		}
+	}
+}
+
+func (fm *form) field() field {
+	if rows := fm.rows(); len(rows) > 0 && len(rows[fm.list.at].fields) > 0 {
+		return rows[fm.list.at].fields[fm.col]
+	}
+	return field{}
+}
+
+// next goes to the following field, along a row and then down.
+func (fm *form) next() {
+	if fm.col++; fm.col >= len(fm.rows()[fm.list.at].fields) {
+		fm.col = 0
+		fm.move(1)
+	}
+}
+
+// find goes to the field that an error is about, if there is one.
+func (fm *form) find(err error) bool {
+	for i, row := range fm.rows() {
+		for j, fd := range row.fields {
+			if fd.blamed(err) {
+				fm.list.at, fm.col = i, j
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (fd field) blamed(err error) bool {
+	e, ok := errors.AsType[*problem.Error](err)
+	return ok && e.Key == fd.key && e.Key != "" && (fd.row == 0 || e.Row == 0 || fd.row == e.Row && fd.col == e.Col)
+}
+
+func (fm *form) bindings() []binding {
+	fd, sideways := fm.field(), "adjust"
+	grid := len(fm.rows()) > 0 && fm.cached[fm.list.at].widths != nil
+	if grid {
+		sideways = "column"
+	}
+	fixed := cmp.Or(fm.frozen(), unless(fd.step != nil, "press enter to type a value here"))
+	adjust := func(size int) func(int) { return both(func(d int) { fm.commit(fd.step(d * size)) }) }
+	leftRight := binding{keys: "left right", bar: sideways, help: "adjust the value, or move along a matrix row", disabled: fixed, run: adjust(1)}
+	if grid {
+		leftRight.disabled, leftRight.run = "", both(func(d int) { fm.col = clamp(fm.col+d, 0, len(fm.cached[fm.list.at].fields)-1) })
+	}
+	return []binding{
+		{keys: "up down", bar: "choose", help: "choose a setting", run: both(fm.move)},
+		leftRight,
+		{keys: "shift+left shift+right", help: "adjust by a factor of ten", disabled: fixed, run: adjust(edit.Decade)},
+		{keys: "enter", bar: "type", help: "type a value or an expression, or paste a matrix", disabled: cmp.Or(fm.frozen(), unless(fd.parse != nil, "use ←→ here")), run: do(fm.edit)},
+		{keys: "pgup pgdown", help: "move a page", run: both(func(d int) { fm.move(d * max(fm.list.height-2, 1)) })},
+		{keys: "home end", help: "go to the first or last", run: both(func(d int) { fm.move(d * len(fm.cached)) })},
+	}
+}
+
+func (fm *form) commit(changes []problem.Change) {
+	if _, err := fm.try(changes); err != nil && fm.strict && fm.fault == nil {
+		fm.app.fail(err)
+		return
+	}
+	fm.set(changes...)
+}
+
+func (fm *form) edit() {
+	fd := fm.field()
+	if fd.parse == nil || !fm.mayChange() {
+		return
+	}
+	e := &editor{form: fm, field: fd, input: newInput(fd.value)}
+	if fd.implied {
+		e.input = newInput("")
+	}
+	if fm.app.dialog = e; fm.unfinished[0] == fd.name {
+		e.input = newInput(fm.unfinished[1])
+		e.check()
+	}
+	fm.unfinished = [2]string{}
+}
+
+// typed takes a paste straight into the chosen field.
+func (fm *form) typed(msg tea.Msg) {
+	if _, pasted := msg.(tea.PasteMsg); !pasted {
+		return
+	}
+	fm.edit()
+	if e, editing := fm.app.dialog.(*editor); editing {
+		if e.typed(msg); e.problem == nil {
+			e.accept()
+		}
+	}
+}
+
+// drawForm draws the rows in a box. Values stand to the right of a column of labels.
+func (fm *form) drawForm(f *frame, box cell.Rect, title string, labels int) {
+	rows := fm.rows()
+	fm.list.draw(f, box, f.Box(box, title, fm.app.dialog == nil), len(rows), func(i int, r cell.Rect) {
+		row := rows[i]
+		if len(row.fields) == 0 {
+			rule := f.Text(r.Inset(1, 0), row.label+" ", bold)
+			f.Fill(rule, '─', cell.Style{Color: cell.Border})
+			return
+		}
+		f.onClick(r, func(int) { fm.list.at, fm.col = i, 0 })
+		r, style := pointer(f, r, i == fm.list.at)
+		if i != fm.list.at {
+			style.Color = row.color
+		}
+		if row.widths != nil {
+			fm.drawGridRow(f, r, i, style)
+			return
+		}
+		label, r := r.CutLeft(labels + 1)
+		label.W--
+		f.Text(label, row.label, style)
+		if fd := row.fields[0]; i == fm.list.at && fd.step != nil {
+			r = f.TextRight(r, "◂▸", accent)
+		}
+		fm.drawValue(f, r, i, 0)
+	})
+}
+
+func (fm *form) drawValue(f *frame, r cell.Rect, row, col int) {
+	fd, style := fm.cached[row].fields[col], plain
+	text := fd.value
+	if fd.implied {
+		style = muted
+	}
+	if fm.fault != nil && fd.blamed(fm.fault) {
+		text, style = "✗ "+text, bad
+	}
+	if row == fm.list.at && col == fm.col {
+		if style.Reverse = true; style.Color != cell.Bad {
+			style.Color = cell.Accent
+		}
+	}
+	f.Text(r, cmp.Or(text, " "), style)
+	f.onClick(r, func(int) {
+		if again := fm.list.at == row && fm.col == col; again {
+			fm.edit()
+		}
+		fm.list.at, fm.col = row, col
+	})
+}
+
+// drawGridRow shares the width among a grid's columns, and scrolls sideways if that would
+// leave them unreadable.
+func (fm *form) drawGridRow(f *frame, r cell.Rect, at int, labelStyle cell.Style) {
+	const narrowest = 8
+	row, chosenRow := fm.cached[at], fm.cached[fm.list.at]
+	label, r := r.CutLeft(row.widths[0] + 1)
+	f.Text(label, row.label, labelStyle)
+	widths, limit := row.widths[1:], r.W
+	total := func(columns []int) (sum int) {
+		for _, w := range columns {
+			sum += min(w, limit) + 1
+		}
+		return sum
+	}
+	for limit > narrowest && total(widths) > r.W {
+		limit--
+	}
+	first := 0
+	if len(chosenRow.widths) > 0 && &chosenRow.widths[0] == &row.widths[0] {
+		for fm.shift = min(fm.shift, fm.col); fm.shift < fm.col && total(widths[fm.shift:fm.col+1]) > r.W; {
+			fm.shift++
+		}
+		if first = fm.shift; first > 0 {
+			f.Set(r.X-1, r.Y, '◂', muted)
+		}
+	}
+	gap := clamp((r.W-total(widths))/len(widths), 0, 2) + 1
+	for col := first; col < len(widths); col++ {
+		width := min(widths[col], limit)
+		if width > r.W {
+			f.TextRight(r, "▸", muted)
+			return
+		}
+		area, _ := r.CutLeft(width + gap - 1)
+		fm.drawValue(f, area, at, col)
+		_, r = r.CutLeft(width + gap)
+	}
+}

@@ -1,0 +1,72 @@
+package tui
+
+import (
+	"errors"
+	"fmt"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+	"lqtui/tui/internal/cell"
+)
+
+// nextStep says what to do next, wherever the work stands.
+func (w *workbench) nextStep() message {
+	var shortfall *lq.Shortfall
+	obstacle := w.obstacle()
+	switch {
+	case w.fault != nil:
+		return message{explain(w.fault, field{}) + ". Mend it on the System screen (1), or undo (z).", cell.Bad}
+	case w.busyCollecting():
+		return message{"Collecting… Press esc to stop; the samples so far are kept.", cell.Plain}
+	case w.slow():
+		return message{"Solving… Press esc to cancel.", cell.Plain}
+	case errors.As(obstacle, &shortfall):
+		return w.dataAdvice(shortfall)
+	case errors.Is(obstacle, errCancelled):
+		return message{"The solve was cancelled. Press s to solve again.", cell.Warn}
+	case obstacle != nil:
+		return message{explain(obstacle, field{}), cell.Bad}
+	case w.assessed() == nil || w.solving.busy():
+		return message{}
+	case !w.fresh() && !w.setup.Problem.Design.Method.UsesData():
+		return message{"This method uses the model, and needs no data. Press s to solve.", cell.Good}
+	case !w.fresh():
+		return message{"The data are enough. Press s to solve.", cell.Good}
+	case w.outcome.Design.Status != lq.Optimal:
+		return message{sentence(w.outcome.Trouble()), cell.Warn}
+	}
+	return message{"The gains are ready. Press 4 to see them and tune the weights.", cell.Good}
+}
+
+func (w *workbench) dataAdvice(shortfall *lq.Shortfall) message {
+	s, p := w.setup, w.setup.Problem
+	at, counted := s.Unfinished(w.rig), s.Counted(w.rig)
+	text := ""
+	switch {
+	case w.remaining() && counted == 0:
+		text = fmt.Sprintf("Press a to run %s, or 2 to take them step by step.", sessions.Count(p.Collect.Experiments, "experiment"))
+	case w.remaining() && at >= 0 && at < counted-1 && s.Reach() < p.Cost.Horizon:
+		return message{fmt.Sprintf("The horizon is %d, but the data cover %d steps. Press a to collect the rest.", p.Cost.Horizon, s.Reach()), cell.Warn}
+	case w.remaining() && at == counted-1 && counted >= p.Collect.Experiments && (p.Period > 0 || counted >= p.Samples()):
+		text = "Finish this experiment and the data should be enough."
+	case w.remaining():
+		done := counted - min(at+1, 1)
+		text = fmt.Sprintf("%d of %d experiments done. Press a to collect the rest.", done, max(counted, p.Collect.Experiments))
+	default:
+		return message{w.remedy(shortfall), cell.Warn}
+	}
+	return message{text, cell.Plain}
+}
+
+// remedy is the advice for data that fall short although the experiments are done.
+func (w *workbench) remedy(shortfall *lq.Shortfall) string {
+	text := "Not enough: " + shortfall.Reason + "; " + shortfall.Advice + "."
+	if _, outgrown := w.setup.Outgrown(); w.cannotCollect() != "" {
+		return text
+	} else if outgrown && w.setup.Problem.Collect.AutoFeedback && len(w.setup.Scouts) == 0 {
+		return text + " Press a to try again under feedback."
+	} else if shortfall.Lack == lq.TooFew && !outgrown {
+		return text + " Press n on Collect to add one."
+	}
+	return text + " Change the settings (1), then X on Collect starts over."
+}

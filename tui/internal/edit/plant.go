@@ -1,0 +1,233 @@
+package edit
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"lqtui/sessions/problem"
+)
+
+// Plant edits the settings that depend on the numbers of states and inputs.
+type Plant struct {
+	*problem.Spec
+	States, Inputs []string
+}
+
+// Matrix returns A or B at its proper size, or the equations as one column.
+func (p Plant) Matrix(key problem.Key) problem.Matrix {
+	rows, cols := len(p.States), 1
+	if key == problem.PlantA {
+		cols = rows
+	} else if key == problem.PlantB {
+		cols = len(p.Inputs)
+	}
+	m, _ := p.Get(key).Matrix()
+	return m.Shaped(rows, cols).Resized(rows, cols)
+}
+
+func plantValue(key problem.Key, m problem.Matrix) problem.Change {
+	if key == problem.PlantA || key == problem.PlantB {
+		return problem.Change{Key: key, Value: m.Value()}
+	}
+	return problem.Change{Key: key, Value: problem.List(m.Cells, problem.Text)}
+}
+
+// Cell sets one entry. A whole matrix takes the place of the old one, and the plant takes
+// its size; a single row or column that fits is put where the cell is.
+func (p Plant) Cell(key problem.Key, row, col int, typed string) ([]problem.Change, error) {
+	m := p.Matrix(key)
+	given, err := problem.ParseMatrix(typed)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(given.Cells) == 1:
+		m.Cells[row*m.Cols+col] = given.Cells[0]
+	case given.Flat() && given.Cols == m.Cols && m.Cols > 1:
+		copy(m.Cells[row*m.Cols:], given.Cells)
+	case given.Flat() && len(given.Cells) == m.Rows:
+		for i, text := range given.Cells {
+			m.Cells[i*m.Cols+col] = text
+		}
+	case key == problem.PlantA && given.Rows != given.Cols:
+		return nil, fmt.Errorf("A must be square, but this is %d×%d", given.Rows, given.Cols)
+	case key != problem.PlantA && key != problem.PlantB && !given.Flat():
+		return nil, errors.New("there is one equation for each state; this is a matrix")
+	default:
+		inputs := len(p.Inputs)
+		if key == problem.PlantB {
+			inputs = given.Cols
+		} else if key != problem.PlantA {
+			given = given.Shaped(len(given.Cells), 1)
+		}
+		changes, err := p.Resize(given.Rows, inputs)
+		return append(changes, plantValue(key, given)), err
+	}
+	return []problem.Change{plantValue(key, m)}, nil
+}
+
+func resizeNames(names, taken []string, letter string, count int) []string {
+	names = slices.Clone(names[:min(count, len(names))])
+	for i := len(names) + 1; len(names) < count; i++ {
+		if name := fmt.Sprint(letter, i); !slices.Contains(names, name) && !slices.Contains(taken, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// Resize gives the plant n states and m inputs, keeping what it can of every setting.
+func (p Plant) Resize(n, m int) ([]problem.Change, error) {
+	if min(n, m) < 1 || n+m > problem.MaxSignals {
+		return nil, fmt.Errorf("a plant has at least one state and one input, and at most %d together", problem.MaxSignals)
+	}
+	var changes []problem.Change
+	set := func(key problem.Key, v problem.Value) { changes = append(changes, problem.Change{Key: key, Value: v}) }
+	states, inputs := resizeNames(p.States, p.Inputs, "x", n), resizeNames(p.Inputs, p.States, "u", m)
+	if n == len(p.States) && m == len(p.Inputs) {
+		return nil, nil
+	}
+	set(problem.States, problem.List(states, problem.Text))
+	set(problem.Inputs, problem.List(inputs, problem.Text))
+	if key, nonlinear := p.Equations(); nonlinear {
+		changes = append(changes, plantValue(key, p.Matrix(key).Resized(n, 1)))
+	} else if p.Has(problem.PlantA) {
+		changes = append(changes, plantValue(problem.PlantA, p.Matrix(problem.PlantA).Resized(n, n)), plantValue(problem.PlantB, p.Matrix(problem.PlantB).Resized(n, m)))
+	}
+	for _, s := range []struct {
+		key  problem.Key
+		size int
+		fill string
+	}{
+		{problem.X0, n, "0"}, {problem.CostQ, n, "1"}, {problem.CostQf, n, "1"}, {problem.CostR, m, "1"},
+		{problem.CollectSpread, n, "1"}, {problem.CollectNoise, n, "0"}, {problem.CollectBound, n, "1e6"},
+		{problem.CollectAmplitude, m, "1"}, {problem.CollectLimit, m, "1"},
+	} {
+		old, err := p.Get(s.key).Matrix()
+		if err != nil || len(old.Cells) == 1 {
+			continue
+		}
+		if old.Flat() {
+			set(s.key, problem.List(append(old.Cells, slices.Repeat([]string{s.fill}, s.size)...)[:s.size], problem.Cell))
+			continue
+		}
+		square := old.Resized(s.size, s.size)
+		for i := old.Rows; i < s.size; i++ {
+			square.Cells[i*s.size+i] = s.fill
+		}
+		set(s.key, square.Value())
+	}
+	if cross, err := p.Get(problem.CostS).Matrix(); err == nil {
+		set(problem.CostS, cross.Shaped(len(p.States), len(p.Inputs)).Resized(n, m).Value())
+	}
+	return changes, nil
+}
+
+var identifier = regexp.MustCompile(`[\p{L}_][\p{L}\d_]*|[\d.]+(?:[eE][-+]?\d+)?`)
+
+// Rename gives the states or the inputs new names, in the equations too. More or fewer
+// names resize the plant.
+func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error) {
+	old, letter, n, m := p.States, "x", len(names), len(p.Inputs)
+	if key == problem.Inputs {
+		old, letter, n, m = p.Inputs, "u", len(p.States), len(names)
+	}
+	named := problem.Change{Key: key, Value: problem.List(names, problem.Text)}
+	if !p.HasPlant() {
+		return []problem.Change{named}, nil
+	}
+	changes, err := p.Resize(n, m)
+	if err != nil {
+		return nil, err
+	}
+	rename := func(text string) string {
+		return identifier.ReplaceAllStringFunc(text, func(word string) string {
+			if at := slices.Index(old, word); at >= 0 && at < len(names) {
+				return usable(names[at], letter, at)
+			}
+			return word
+		})
+	}
+	if equations, nonlinear := p.Equations(); nonlinear {
+		column := p.Matrix(equations).Resized(n, 1)
+		for i, text := range column.Cells {
+			column.Cells[i] = rename(text)
+		}
+		changes = append(changes, plantValue(equations, column))
+		for _, param := range p.Params() {
+			changes = append(changes, problem.Change{Key: param, Value: problem.Cell(rename(p.Get(param).String()))})
+		}
+	}
+	return append(changes, named), nil
+}
+
+// usable is a signal's name in expressions: its own, unless that has spaces or the like.
+func usable(name, letter string, i int) string {
+	if _, number := problem.Text(name).Float(); identifier.FindString(name) == name && !number {
+		return name
+	}
+	return fmt.Sprint(letter, i+1)
+}
+
+func (p Plant) equationsKey(continuous bool) problem.Key {
+	if continuous {
+		return problem.PlantRate
+	}
+	return problem.PlantNext
+}
+
+// Nonlinear writes the plant out as equations.
+func (p Plant) Nonlinear() []problem.Change {
+	a, b := p.Matrix(problem.PlantA), p.Matrix(problem.PlantB)
+	equations := problem.Matrix{}.Resized(len(p.States), 1)
+	for i := range equations.Cells {
+		var terms []string
+		add := func(factor, name string) {
+			switch _, plain := problem.Text(factor).Float(); {
+			case factor == "1":
+				terms = append(terms, name)
+			case !plain:
+				terms = append(terms, "("+factor+")*"+name)
+			case factor != "0":
+				terms = append(terms, factor+"*"+name)
+			}
+		}
+		for j, name := range p.States {
+			add(a.At(i, j), usable(name, "x", j))
+		}
+		for j, name := range p.Inputs {
+			add(b.At(i, j), usable(name, "u", j))
+		}
+		if terms != nil {
+			equations.Cells[i] = strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
+		}
+	}
+	return []problem.Change{
+		{Key: problem.PlantA}, {Key: problem.PlantB}, {Key: problem.PlantFile},
+		{Key: problem.Inputs, Value: problem.List(p.Inputs, problem.Text)},
+		plantValue(p.equationsKey(p.Has(problem.PlantDt)), equations),
+	}
+}
+
+// Linear starts again from matrices under which nothing moves.
+func (p Plant) Linear() []problem.Change {
+	a, n := problem.Matrix{Rows: 1, Cols: 1, Cells: []string{"1"}}, len(p.States)
+	if p.Has(problem.PlantDt) {
+		a.Cells[0] = "0"
+	}
+	return []problem.Change{
+		{Key: problem.PlantNext}, {Key: problem.PlantRate}, {Key: problem.PlantFile},
+		plantValue(problem.PlantA, a.Diagonal(n)), plantValue(problem.PlantB, problem.Matrix{}.Resized(n, len(p.Inputs))),
+	}
+}
+
+// Interval sets or removes dt. Equations become rates, or next states, to suit.
+func (p Plant) Interval(dt problem.Value) []problem.Change {
+	changes := []problem.Change{{Key: problem.PlantDt, Value: dt}}
+	if key, nonlinear := p.Equations(); nonlinear {
+		changes = append(changes, problem.Change{Key: key}, problem.Change{Key: p.equationsKey(dt.IsSet()), Value: p.Get(key)})
+	}
+	return changes
+}

@@ -1,0 +1,165 @@
+package tui
+
+import (
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"lqtui/sessions"
+	"lqtui/sessions/problem"
+	"lqtui/tui/internal/cell"
+)
+
+// command is something for the palette that takes an argument.
+type command struct {
+	name, argument, help string
+	complete             func(string) []string
+	run                  func(argument string)
+}
+
+func (d *desk) commands() []command {
+	a := d.app
+	path := func(use func(string)) func(string) { return func(typed string) { use(expandHome(typed)) } }
+	if d.readOnly {
+		return nil
+	}
+	return []command{
+		{"set", "KEY=VALUE", "change any setting, as --set does", problem.Complete, func(typed string) {
+			change, err := problem.ParseChange(typed)
+			if err != nil {
+				a.fail(err)
+				return
+			}
+			d.set(change)
+		}},
+		{"note", "TEXT", "add a note to the history", nil, func(text string) { d.note(d.session.Current(), text) }},
+		{"data", "PATH", "use logs as this problem's data", completePath, path(d.useLogs)},
+		{"open", "PATH", "open a problem, session, log or example", completePath, path(func(p string) { a.open(sessions.Request{Problem: p}) })},
+		{"save", "FILE", "save the session under another name", completePath, path(d.saveAs)},
+		{"write", "FILE", "write the problem to a file", completePath, path(d.writeProblem)},
+	}
+}
+
+// offer is a row of the palette. Choosing it runs something, or else completes the text.
+type offer struct {
+	text, detail string
+	disabled     string
+	completion   string
+	run          func()
+}
+
+// palette finds any action by its words.
+type palette struct {
+	app      *app
+	input    *input
+	list     list
+	keys     []binding
+	commands []command
+	offers   []offer
+}
+
+func (a *app) openPalette() {
+	p := &palette{app: a, input: newInput(""), keys: a.screenBindings()}
+	if a.front == nil {
+		d := a.shown()
+		p.commands = d.commands()
+		for i, name := range tabNames {
+			p.keys = append(p.keys, binding{keys: string(rune('1' + i)), help: "go to " + name, run: do(func() { d.show(tab(i)) })})
+		}
+	}
+	p.search()
+	a.dialog = p
+}
+
+func (p *palette) search() {
+	typed := strings.TrimLeft(p.input.model.Value(), " ")
+	p.offers, p.list = nil, list{}
+	name, argument, spaced := strings.Cut(typed, " ")
+	if key, _, assigns := strings.Cut(typed, "="); assigns && !strings.Contains(strings.TrimSpace(key), " ") {
+		name, argument, spaced = "set", typed, true
+	}
+	if at := slices.IndexFunc(p.commands, func(c command) bool { return c.name == name }); at >= 0 && spaced {
+		p.offerArguments(p.commands[at], strings.TrimSpace(argument))
+		return
+	}
+	words := strings.Fields(strings.ToLower(typed))
+	matches := func(text string) bool {
+		return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(strings.ToLower(text), word) })
+	}
+	for _, c := range p.commands {
+		if matches(c.name + " " + c.help) {
+			p.offers = append(p.offers, offer{text: c.name + " " + c.argument + ": " + c.help, completion: c.name + " "})
+		}
+	}
+	for _, b := range p.keys {
+		if !strings.Contains(b.keys, " ") && b.keys != ":" && matches(b.help) {
+			p.offers = append(p.offers, offer{text: b.help, detail: b.label(), disabled: b.disabled, run: func() { b.run(0) }})
+		}
+	}
+	// What begins with the typed text comes first, and what does not work now last.
+	rank := func(o offer) int {
+		if strings.HasPrefix(strings.ToLower(o.text), strings.ToLower(typed)) {
+			return min(len(o.disabled), 1)
+		}
+		return 2 + min(len(o.disabled), 1)
+	}
+	slices.SortStableFunc(p.offers, func(a, b offer) int { return rank(a) - rank(b) })
+}
+
+func (p *palette) offerArguments(c command, argument string) {
+	if argument != "" && (c.name != "set" || strings.Contains(argument, "=")) {
+		p.offers = append(p.offers, offer{text: c.name + " " + argument, detail: "enter", run: func() { c.run(argument) }})
+	}
+	if c.complete == nil {
+		return
+	}
+	for _, text := range c.complete(argument) {
+		if text != argument {
+			p.offers = append(p.offers, offer{text: c.name + " " + text, detail: "tab", completion: c.name + " " + text})
+		}
+	}
+}
+
+func (p *palette) choose(o offer) {
+	switch {
+	case o.completion != "":
+		p.input.set(o.completion)
+		p.search()
+	case o.disabled != "":
+		p.app.warn(o.disabled)
+	default:
+		p.app.dismiss()
+		o.run()
+	}
+}
+
+func (p *palette) bindings() []binding {
+	none := unless(len(p.offers) > 0, "nothing matches")
+	completes := slices.IndexFunc(p.offers[min(p.list.at, len(p.offers)):], func(o offer) bool { return o.completion != "" })
+	return append(p.list.bindings("", len(p.offers), nil)[:2],
+		binding{keys: "enter", bar: "run", disabled: none, run: do(func() { p.choose(p.offers[p.list.at]) })},
+		binding{keys: "tab", bar: "complete", disabled: unless(completes >= 0, "there is nothing to complete"), run: do(func() { p.choose(p.offers[p.list.at+completes]) })},
+		binding{keys: "esc", bar: "close", run: do(p.app.dismiss)},
+	)
+}
+
+func (p *palette) typed(msg tea.Msg) {
+	p.input.typed(msg)
+	p.search()
+}
+
+func (p *palette) draw(f *frame, r cell.Rect) {
+	box := centred(r, 72, min(r.H-2, 24))
+	line, inside := f.Box(box, "Commands", true).Inset(1, 0).CutTop(1)
+	p.input.draw(f, f.Text(line, ": ", accent))
+	p.list.draw(f, box, inside, len(p.offers), func(i int, r cell.Rect) {
+		o := p.offers[i]
+		f.onClick(r, func(int) { p.choose(o) })
+		r, style := pointer(f, f.TextRight(r, " "+o.detail, muted), i == p.list.at)
+		if o.disabled != "" {
+			style = muted
+		}
+		f.Text(r, o.text, style)
+	})
+}

@@ -1,0 +1,168 @@
+package tui
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"lqtui/core/lq"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// rankView draws what a fit says about each step.
+type rankView struct {
+	fit           *lq.Fit
+	sigma, floor  []float64
+	weakest       int
+	full, enough  int
+	spectrumAt    int
+	values, least []float64
+}
+
+// of brings the view up to date with a fit.
+func (v *rankView) of(fit *lq.Fit) *rankView {
+	if v.fit == fit {
+		return v
+	}
+	*v = rankView{fit: fit, spectrumAt: -1}
+	for k, s := range fit.Steps {
+		sigma, floor := math.NaN(), math.NaN()
+		if s.Samples > 0 {
+			sigma = max(s.Sigma, 1e-17)
+		}
+		// The floor of exact data would only squash the curve, until it comes near.
+		if s.Samples > 0 && (fit.Noise != nil || s.Floor > 1e-4*s.Sigma) {
+			floor = s.Floor
+		}
+		v.sigma, v.floor = append(v.sigma, sigma), append(v.floor, floor)
+		if worse(s, fit.Steps[v.weakest]) {
+			v.weakest = k
+		}
+		if s.Rank == v.size() {
+			v.full++
+		}
+		if s.Lack == lq.Nothing {
+			v.enough++
+		}
+	}
+	return v
+}
+
+func (v *rankView) size() int { return v.fit.Data().States + v.fit.Data().Inputs }
+
+func worse(a, b lq.StepRank) bool {
+	if (a.Lack == lq.Nothing) != (b.Lack == lq.Nothing) {
+		return b.Lack == lq.Nothing
+	} else if a.Rank != b.Rank {
+		return a.Rank < b.Rank
+	}
+	return a.Sigma*b.Floor < b.Sigma*a.Floor
+}
+
+func (v *rankView) spectrum(k int) (values, leastExcited []float64) {
+	if v.spectrumAt != k {
+		v.spectrumAt = k
+		v.values, v.least = v.fit.Spectrum(k)
+	}
+	return v.values, v.least
+}
+
+func (v *rankView) drawChart(f *frame, r cell.Rect, cursor int, showCursor bool, pick func(step int)) {
+	c := chart.Chart{Title: "Smallest σ of D(k)", Log: true, Empty: "no samples yet", Cursor: float64(cursor), ShowCursor: showCursor}
+	sigma, floor := chart.Series{Y: v.sigma, Color: cell.Accent}, chart.Series{Name: "noise floor", Y: v.floor, Color: cell.Warn, Line: chart.Dashed}
+	if len(v.sigma) == 1 {
+		values, _ := v.spectrum(0)
+		c.Title, c.ShowCursor, sigma.Y, floor.Y = "Singular values of D", false, values, slices.Repeat(v.floor, len(values))
+		for i := range values {
+			sigma.X = append(sigma.X, float64(i+1))
+		}
+		floor.X = sigma.X
+	} else {
+		c.XMax = float64(len(v.sigma) - 1)
+	}
+	if c.Series = []chart.Series{sigma}; slices.ContainsFunc(v.floor, func(f float64) bool { return f > 0 }) {
+		c.Series = append(c.Series, floor)
+	}
+	if plot := c.Draw(f.Grid, r); len(v.sigma) > 1 {
+		f.onClick(plot.Area, func(x int) { pick(clamp(int(math.Round(plot.XAt(x))), 0, len(v.sigma)-1)) })
+	}
+}
+
+// grade is how a step looks in the strip, with or without colour.
+func grade(s lq.StepRank, size int) (rune, cell.Style) {
+	switch {
+	case s.Lack != lq.Nothing && s.Samples == 0:
+		return '·', muted
+	case s.Lack != lq.Nothing:
+		return '░', wary
+	case s.Rank == size && s.Sigma < s.Floor:
+		return '▒', wary
+	}
+	return '█', good
+}
+
+// drawStrip shows the rank at each step. Where steps share a column, it shows the worst.
+func (v *rankView) drawStrip(f *frame, box cell.Rect, cursor int, pick func(step int)) {
+	steps, size := v.fit.Steps, v.size()
+	if len(steps) == 1 {
+		r := f.Box(box, "Rank of D", false).Inset(1, 0)
+		_, style := grade(steps[0], size)
+		f.gauge(f.Text(r, fmt.Sprintf("%d of %d  ", steps[0].Rank, size), plain), float64(steps[0].Rank)/float64(size), style)
+		return
+	}
+	title := fmt.Sprintf("Rank of D(k): full (%d) at %d of %d steps", size, v.full, len(steps))
+	if v.enough > v.full {
+		title += fmt.Sprintf(", enough at %d", v.enough)
+	}
+	r := f.Box(box, title, false).Inset(1, 0)
+	if key := " █ enough ▒ noisy ░ short "; box.W > cell.Width(title+key)+6 {
+		f.TextRight(box.Row(0).Inset(1, 0), key, muted)
+	}
+	if len(steps) < r.W {
+		r.W -= r.W % len(steps)
+	}
+	stepAt := func(column int) int { return column * len(steps) / r.W }
+	f.onClick(r, func(x int) { pick(stepAt(x - r.X)) })
+	last, free, tickFree := -1, 0, 0
+	every := max(1, int(roundUp(8*float64(len(steps))/float64(max(r.W, 1)))))
+	for column := range r.W {
+		from := stepAt(column)
+		to, first := max(from+1, stepAt(column+1)), column == 0 || stepAt(column-1) < from
+		worst := steps[from]
+		for _, s := range steps[from:to] {
+			if worse(s, worst) {
+				worst = s
+			}
+		}
+		glyph, style := grade(worst, size)
+		f.Set(r.X+column, r.Y+1, glyph, style)
+		here := cell.Rect{X: r.X + column, Y: r.Y, W: r.W - column, H: 1}
+		if digits := strconv.Itoa(worst.Rank); column >= free && first && (size < 10 || worst.Rank != last) {
+			f.Text(here, digits, style)
+			last, free = worst.Rank, column+len(digits)
+		} else if column >= free && size >= 10 {
+			f.Set(here.X, here.Y, '─', style)
+		}
+		if cursor >= from && cursor < to && first {
+			f.Restyle(cell.Rect{X: here.X, Y: r.Y, W: 1, H: 1}, cell.Style{Color: style.Color, Reverse: true})
+		}
+		if tick := (from + every - 1) / every * every; first && tick < to && column >= tickFree && len(strconv.Itoa(tick)) <= here.W {
+			here.Y = box.Y + box.H - 1
+			f.Text(here, strconv.Itoa(tick), muted)
+			tickFree = column + len(strconv.Itoa(tick)) + 1
+		}
+	}
+}
+
+// roundUp is the least of 1, 2, 5, 10, … that is at least v.
+func roundUp(v float64) float64 {
+	decade := math.Pow10(int(math.Floor(math.Log10(v))))
+	for _, factor := range []float64{1, 2, 5} {
+		if factor*decade >= v {
+			return factor * decade
+		}
+	}
+	return 10 * decade
+}

@@ -1,0 +1,122 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"lqtui/sessions"
+	"lqtui/tui/internal/cell"
+)
+
+// speeds are those of a replay, in actions a second.
+var speeds = []float64{0.5, 1, 2, 4, 8, 16, 32, 64}
+
+// replayer plays a session through a desk of its own, which changes nothing.
+type replayer struct {
+	app    *app
+	replay *sessions.Replay
+	desk   *desk
+	speed  int
+	beat   job
+}
+
+func (a *app) startReplay(session *sessions.Session) {
+	r := &replayer{app: a, replay: session.Replay(), speed: 2}
+	r.desk = newDesk(a, r.replay.Session(), true)
+	a.replay = r
+	r.play()
+}
+
+func (r *replayer) bindings() []binding {
+	word := "play"
+	if r.beat.busy() {
+		word = "pause"
+	}
+	jump := func(by int) func(int) {
+		return both(func(d int) {
+			r.beat.abandon()
+			r.seek(r.replay.Position() + d*by)
+		})
+	}
+	return []binding{
+		{keys: "space", bar: word, help: "play or pause", run: do(func() {
+			if r.beat.busy() {
+				r.beat.abandon()
+				return
+			} else if r.replay.Position() == r.replay.Len() {
+				r.seek(1)
+			}
+			r.play()
+		})},
+		{keys: "left right", bar: "step", help: "step back or forward", run: jump(1)},
+		{keys: "home end", help: "go to the start or the end", run: jump(r.replay.Len())},
+		{keys: "- +", bar: "speed", help: "play slower or faster", run: both(func(d int) { r.speed = clamp(r.speed+d, 0, len(speeds)-1) })},
+		{keys: "q", bar: "leave", help: "leave the replay", run: do(func() {
+			if r.app.desk == nil {
+				r.app.quit()
+				return
+			}
+			r.end()
+			r.app.replay = nil
+		})},
+	}
+}
+
+func (r *replayer) play() {
+	if r.replay.Position() == r.replay.Len() {
+		return
+	}
+	delay := time.Duration(float64(time.Second) / speeds[r.speed])
+	if action, _ := r.replay.Last(); action == sessions.Sampled {
+		delay /= 4
+	}
+	r.app.after(&r.beat, delay, func() {
+		if !r.desk.solving.busy() { // a design is seen before the replay moves on
+			r.seek(r.replay.Position() + 1)
+		}
+		r.play()
+	})
+}
+
+func (r *replayer) seek(position int) {
+	r.replay.Seek(position)
+	d := r.desk
+	d.session = r.replay.Session()
+	d.live = d.node().Design != nil || d.node().Edit.Pin != nil || d.node().Edit.Unpin != ""
+	if !slices.ContainsFunc(d.session.Nodes(), func(n *sessions.Node) bool { return n.Design != nil }) {
+		d.outcome, d.iterations = nil, nil
+	}
+	if all := d.state().Experiments; len(all) > 0 {
+		d.latest = all[len(all)-1].Number
+	}
+	d.refresh()
+	// A session made on the command line has no screens, so they follow the actions.
+	action, _ := r.replay.Last()
+	switch at := slices.Index(tabNames, d.session.Screen()); {
+	case at >= 0:
+		d.show(tab(at))
+	case action == sessions.Sampled:
+		d.show(collectTab)
+	case action == sessions.Designed:
+		d.show(solveTab)
+	default:
+		d.show(systemTab)
+	}
+}
+
+func (r *replayer) guide() message {
+	_, words := r.replay.Last()
+	state := "paused"
+	if r.beat.busy() {
+		state = fmt.Sprintf("%g a second", speeds[r.speed])
+	} else if r.replay.Position() == r.replay.Len() {
+		state = "the end"
+	}
+	return message{fmt.Sprintf("Replay %d/%d (%s): %s", r.replay.Position(), r.replay.Len(), state, words), cell.Accent}
+}
+
+func (r *replayer) end() {
+	r.beat.abandon()
+	_ = r.desk.close() // a desk that only reads has nothing to save
+}

@@ -1,0 +1,47 @@
+package tui
+
+import (
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// mark tells a curve from its neighbours without colour.
+func mark(i int) rune {
+	const marks = "123456789abcdefghijklmnopqrstuvwxyz"
+	return rune(marks[i%len(marks)])
+}
+
+// signalSeries makes a curve of each signal in interleaved samples, except the hidden ones.
+// Their colours begin at firstColor.
+func signalSeries(samples []float64, names []string, firstColor int, hidden []bool) []chart.Series {
+	var series []chart.Series
+	for i, name := range names {
+		if i < len(samples) && (i >= len(hidden) || !hidden[i]) {
+			s := chart.Series{Name: name, Y: samples[i:], Stride: len(names), Color: cell.Series(firstColor + i)}
+			if len(names) > 1 {
+				s.Mark = mark(i)
+			}
+			series = append(series, s)
+		}
+	}
+	return series
+}
+
+// held draws curves as steps, as an input is applied.
+func held(series []chart.Series) []chart.Series {
+	for i := range series {
+		series[i].Hold = true
+	}
+	return series
+}
+
+// overlay turns curves into a backdrop with one entry in the legend.
+func overlay(series []chart.Series, name string, line chart.Line, letter rune) []chart.Series {
+	for i := range series {
+		series[i].Name, series[i].Line, series[i].Mark = unless(i > 0, name), line, letter
+		if len(series) == 1 {
+			series[i].Color = cell.Muted
+		}
+	}
+	return series
+}

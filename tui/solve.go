@@ -1,0 +1,181 @@
+package tui
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"lqtui/core/lq"
+	"lqtui/core/sdp"
+	"lqtui/sessions"
+	"lqtui/sessions/report"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// solveScreen shows the solver's iterations as they happen, and then the verdict.
+type solveScreen struct {
+	*workbench
+	list list
+	// browsing stops the table from following the newest iteration.
+	browsing bool
+}
+
+func (s *solveScreen) bindings() []binding {
+	return append(s.list.bindings("an iteration", len(s.iterations), func() { s.browsing = s.list.at < len(s.iterations)-1 }), s.warningsBinding())
+}
+
+func (w *workbench) warningsBinding() binding {
+	some := w.outcome != nil && len(w.outcome.Warnings) > 0
+	return binding{keys: "!", bar: "warnings", help: "read the design's warnings", disabled: unless(some, "there are no warnings"), run: do(func() {
+		text := ""
+		for _, warning := range w.outcome.Warnings {
+			text += "\n\n" + sentence(warning)
+		}
+		w.app.view("Warnings", text[2:])
+	})}
+}
+
+func (s *solveScreen) guide() message {
+	if s.browsing && s.list.at < len(s.iterations) && !s.solving.busy() {
+		it := s.iterations[s.list.at]
+		return message{fmt.Sprintf("#%d: primal %.9g, dual %.9g, steps %.2f %.2f, %s", it.Number, it.Primal, it.Dual, it.PrimalStep, it.DualStep, report.Duration(it.Elapsed)), cell.Plain}
+	}
+	return s.nextStep()
+}
+
+func (s *solveScreen) draw(f *frame, r cell.Rect) {
+	if s.fault != nil || !s.solving.busy() && s.outcome == nil && len(s.iterations) == 0 {
+		f.notice(r, "Solve", "One semidefinite program turns the data into a gain for every step. Its iterations will appear here.")
+		return
+	}
+	if !s.browsing || s.list.at >= len(s.iterations) {
+		s.list.at, s.browsing = max(0, len(s.iterations)-1), false
+	}
+	warnings := 0
+	if s.fresh() && !s.solving.busy() {
+		for _, w := range s.outcome.Warnings {
+			warnings += len(cell.Wrap("! "+sentence(w), r.W-4))
+		}
+	}
+	top, r := r.CutTop(6 + min(warnings, (r.H-10)/2))
+	s.drawVerdict(f, top)
+	if !s.solving.busy() && len(s.iterations) == 0 {
+		f.notice(r, "Iterations", "This method has no interior-point iterations.")
+		return
+	}
+	table, graph := r.CutRight(clamp(r.W/2, 38, 84))
+	s.drawChart(f, graph)
+	s.drawTable(f, table)
+}
+
+func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
+	p := s.setup.Problem
+	r := f.Box(box, "Method "+p.Design.Method.String(), false).Inset(1, 0)
+	n, m := p.Dims()
+	size := fmt.Sprintf("%s, %s, %s", sessions.Count(n, "state"), sessions.Count(m, "input"), sessions.Count(p.Cost.Horizon, "step"))
+	if s.solving.busy() || s.failure != nil || s.outcome == nil {
+		status, done := "Cancelled", s.progress()
+		if s.solving.busy() {
+			status = "Solving for " + report.Duration(time.Since(s.solving.current.began))
+		} else if s.failure != errCancelled {
+			status = "No result"
+		}
+		f.Text(f.Text(r.Row(0), status, cell.Style{Color: cell.Warn, Bold: true}), " · "+sessions.Count(max(len(s.iterations)-1, 0), "iteration"), plain)
+		f.Text(r.Row(1), fmt.Sprintf("%s: %d unknowns in G(k) and W", size, p.Cost.Horizon*(n+m)*(n+m+1)/2+n*(n+1)/2), muted)
+		f.gauge(f.TextRight(r.Row(3), fmt.Sprintf(" %3.0f%% of the way to %s", 100*done, chart.Number(p.Design.Options.Tolerance, 2)), plain), done, accent)
+		return
+	}
+	o := s.outcome
+	symbol, style := "✗ ", bad
+	if o.Design.Status == lq.Optimal {
+		symbol, style = "✓ ", cell.Style{Color: cell.Good, Bold: true}
+	}
+	line := r.Row(0)
+	if !s.fresh() {
+		line, style = f.Text(line, "STALE ", cell.Style{Color: cell.Warn, Bold: true}), muted
+	}
+	verdict := sentence(report.Verdict(o))
+	f.Text(f.Text(line, symbol+verdict[:len(verdict)-1], style), " · "+size, plain)
+	f.Text(f.Text(r.Row(1), "effort  ", muted), report.Effort(o), plain)
+	if o.Design.Gains != nil {
+		c := o.Design.Check
+		f.Text(f.Text(r.Row(2), "check   ", muted), fmt.Sprintf("against Riccati: K %.0e, G %.0e · KKT residual %.0e (limit %.0e)", c.Gains, c.QFunction, max(c.Feasibility, c.Complementarity), lq.CheckTolerance), plain)
+		costs := ""
+		for _, c := range []struct {
+			name   string
+			value  *float64
+			digits int
+		}{{"on the plant", o.Cost(), 9}, {"predicted", o.Predicted, report.Digits(o.Design)}, {"optimum", o.OptimalCost(), 9}} {
+			if c.value != nil {
+				costs += unless(costs == "", " · ") + report.Cost(*c.value, c.digits) + " " + c.name
+			}
+		}
+		f.Text(f.Text(r.Row(3), "cost    ", muted), costs, plain)
+	}
+	_, r = r.CutTop(4)
+	for _, w := range o.Warnings {
+		r = f.paragraph(r, "! "+sentence(w), wary)
+	}
+}
+
+// progress is how far the solver has come towards its tolerance, on a log scale.
+func (s *solveScreen) progress() float64 {
+	if len(s.iterations) == 0 {
+		return 0
+	}
+	first, last := max(s.iterations[0].Distance(), 1), s.iterations[len(s.iterations)-1].Distance()
+	return min(1, max(0, math.Log(first/last)/math.Log(first/s.setup.Problem.Design.Options.Tolerance)))
+}
+
+func (s *solveScreen) drawChart(f *frame, r cell.Rect) {
+	var values []float64
+	for _, it := range s.iterations {
+		values = append(values, max(it.Gap, 1e-16), max(it.PrimalResidual, 1e-16), max(it.DualResidual, 1e-16))
+	}
+	last, tolerance := float64(max(len(s.iterations)-1, 10)), s.setup.Problem.Design.Options.Tolerance
+	series := signalSeries(values, []string{"gap", "primal", "dual"}, 0, nil)
+	for i := range series {
+		series[i].Mark = rune(series[i].Name[0])
+	}
+	series = append(series, chart.Series{Name: "tol", X: []float64{0, last}, Y: []float64{tolerance, tolerance}, Color: cell.Muted, Line: chart.Dashed})
+	chart.Chart{Title: "Progress", Series: series, Log: true, XMax: last, Cursor: float64(s.list.at), ShowCursor: s.browsing}.Draw(f.Grid, r)
+}
+
+func (s *solveScreen) drawTable(f *frame, box cell.Rect) {
+	type column struct {
+		title string
+		width int
+		text  func(sdp.Iteration) string
+	}
+	short := func(v float64) string { return fmt.Sprintf("%.1e", v) }
+	columns := []column{
+		{"#", 3, func(it sdp.Iteration) string { return strconv.Itoa(it.Number) }},
+		{"gap", 8, func(it sdp.Iteration) string { return short(it.Gap) }},
+		{"primal", 8, func(it sdp.Iteration) string { return short(it.PrimalResidual) }},
+		{"dual", 8, func(it sdp.Iteration) string { return short(it.DualResidual) }},
+		{"step", 6, func(it sdp.Iteration) string { return fmt.Sprintf("%.2f", min(it.PrimalStep, it.DualStep)) }},
+		{"objective", 17, func(it sdp.Iteration) string { return fmt.Sprintf("%#.10g", it.Primal) }},
+		{"dual objective", 17, func(it sdp.Iteration) string { return fmt.Sprintf("%#.10g", it.Dual) }},
+		{"time", 8, func(it sdp.Iteration) string { return report.Duration(it.Elapsed) }},
+	}
+	line := func(r cell.Rect, style cell.Style, text func(column) string) {
+		for _, c := range columns {
+			if c.width > r.W {
+				return
+			}
+			var area cell.Rect
+			area, r = r.CutLeft(c.width)
+			f.TextRight(area, text(c), style)
+		}
+	}
+	head, rows := f.Box(box, "Iterations", false).CutTop(1)
+	head, _ = pointer(f, head, false)
+	line(head, muted, func(c column) string { return c.title })
+	s.list.draw(f, box, rows, len(s.iterations), func(i int, r cell.Rect) {
+		f.onClick(r, func(int) { s.list.at, s.browsing = i, true })
+		r, style := pointer(f, r, i == s.list.at)
+		line(r, style, func(c column) string { return c.text(s.iterations[i]) })
+	})
+}

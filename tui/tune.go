@@ -1,0 +1,140 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+	"lqtui/sessions/problem"
+	"lqtui/sessions/report"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// tuneScreen has the weights beside the closed loop that they give.
+type tuneScreen struct {
+	*form
+	charts tuneCharts
+}
+
+func newTuneScreen(w *workbench) *tuneScreen {
+	s := &tuneScreen{form: &form{workbench: w, strict: true}, charts: tuneCharts{workbench: w, cursor: -1, hideOpen: true, hideOptimum: true}}
+	s.build = s.weights
+	return s
+}
+
+func (s *tuneScreen) weights() []formRow {
+	fs := s.fields()
+	q, r, final := fs.weights()
+	entries := func(key problem.Key, v problem.Value, names []string, firstColor int) []formRow {
+		if len(names) < 2 && key != problem.X0 {
+			return nil
+		}
+		return fs.entries(key, v, names, firstColor)
+	}
+	horizon := 1
+	if s.setup != nil {
+		horizon = s.setup.Problem.Cost.Horizon
+	}
+	return slices.Concat(
+		[]formRow{r}, entries(problem.CostR, fs.Weight(problem.CostR), fs.Inputs, len(fs.States)),
+		[]formRow{q}, entries(problem.CostQ, fs.Weight(problem.CostQ), fs.States, 0),
+		[]formRow{final}, entries(problem.CostQf, fs.Weight(problem.CostQf), fs.States, 0),
+		[]formRow{fs.horizon(horizon), fs.discount(), fs.start()},
+		entries(problem.X0, problem.ParseValue(fs.start().fields[0].value), fs.States, 0), fs.method(),
+	)
+}
+
+// noDesign is the reason why there are no present gains, if there is one.
+func (w *workbench) noDesign() string {
+	return unless(w.fresh() && w.outcome.Loop != nil, "there are no gains for these settings yet")
+}
+
+func (w *workbench) pinBinding() binding {
+	return binding{keys: "p", bar: "pin", help: "pin this design, to overlay and compare it", disabled: cmp.Or(w.frozen(), w.noDesign()), run: do(func() {
+		pin := w.outcome.Pin(w.state().Pins)
+		w.app.say("Pinned as " + pin.Label + ". It stays on the charts; 5 compares the pins.")
+		w.do(&sessions.Edit{Pin: pin})
+	})}
+}
+
+func (s *tuneScreen) bindings() []binding {
+	return slices.Concat(s.form.bindings(), []binding{s.pinBinding()}, s.charts.bindings(), []binding{s.warningsBinding()})
+}
+
+func (s *tuneScreen) guide() message {
+	if !s.fresh() && (s.obstacle() != nil || s.slow() || s.busyCollecting() || s.outcome == nil) {
+		return s.nextStep()
+	}
+	o := s.outcome
+	if o == nil {
+		return message{}
+	}
+	if o.Loop == nil || o.Design.Status != lq.Optimal {
+		return message{sentence(o.Trouble()), cell.Warn}
+	}
+	text := fmt.Sprintf("%s · solved in %s", strings.Replace(report.Response(o), ", ", " · ", 1), report.Duration(o.Elapsed))
+	if count := len(o.Warnings); count > 0 {
+		return message{text + " · ! " + sessions.Count(count, "warning"), cell.Warn}
+	}
+	return message{text, cell.Plain}
+}
+
+// sidebarWidth is that of a list beside charts.
+func sidebarWidth(r cell.Rect) int { return clamp(r.W/4+2, 20, 34) }
+
+func (s *tuneScreen) draw(f *frame, r cell.Rect) {
+	figures, r := r.CutBottom(1)
+	side, charts := r.CutLeft(sidebarWidth(r))
+	o := s.outcome
+	drawn := o != nil && o.Loop != nil
+	if drawn && side.H >= 32 {
+		var split cell.Rect
+		split, side = side.CutBottom(8)
+		s.drawSplit(f, split)
+	}
+	s.drawForm(f, side, "Weights", side.W/2-3)
+	if !drawn {
+		f.notice(charts, "Closed loop", "The states, inputs and gains will appear here once there is a design.")
+		return
+	}
+	s.charts.draw(f, charts)
+	s.drawCost(f, figures.Inset(1, 0))
+}
+
+// drawCost gives the cost with its parts.
+func (s *tuneScreen) drawCost(f *frame, r cell.Rect) {
+	o, style := s.outcome, bold
+	if !s.fresh() {
+		r, style = f.TextRight(r, "STALE", cell.Style{Color: cell.Warn, Reverse: true}), muted
+	}
+	if o.Loop.Failure != nil {
+		f.Text(r, "the closed loop "+report.Response(o), bad)
+		return
+	}
+	digits := 7
+	if r = f.Text(r, unless(o.Problem.Plant != nil, "predicted ")+"cost ", muted); o.Problem.Plant == nil {
+		digits = min(digits, report.Digits(o.Design))
+	}
+	r = f.Text(r, report.Cost(o.Loop.Cost(), digits), style)
+	r = f.Text(r, fmt.Sprintf(" = state %s + input %s + final %s", chart.Number(o.Loop.StateCost, 4), chart.Number(o.Loop.InputCost, 4), chart.Number(o.Loop.TerminalCost, 2)), muted)
+	if optimum := o.OptimalCost(); optimum != nil {
+		if text := " · optimum " + report.Cost(*optimum, digits); cell.Width(text) <= r.W {
+			f.Text(r, text, muted)
+		}
+	}
+}
+
+func (s *tuneScreen) drawSplit(f *frame, box cell.Rect) {
+	r, loop := f.Box(box, "Where the cost lies", false).Inset(1, 0), s.outcome.Loop
+	for i, part := range []struct {
+		name string
+		cost float64
+	}{{"states", loop.StateCost}, {"inputs", loop.InputCost}, {"final state", loop.TerminalCost}} {
+		f.Text(f.TextRight(r.Row(2*i), chart.Number(part.cost, 6), plain), part.name, muted)
+		f.gauge(r.Row(2*i+1), part.cost/loop.Cost(), cell.Style{Color: cell.Accent})
+	}
+}

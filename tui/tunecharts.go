@@ -1,0 +1,250 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/sim"
+	"lqtui/sessions"
+	"lqtui/sessions/problem"
+	"lqtui/sessions/report"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// pane is one of the Tune screen's charts.
+type pane int
+
+const (
+	statesPane pane = iota
+	gainsPane
+	inputsPane
+	panes
+)
+
+// tuneCharts draws a design, with its overlays and a cursor.
+type tuneCharts struct {
+	*workbench
+	focused  pane
+	enlarged bool
+	// cursor is a step, or −1 for none. Each zoom halves the steps in view around it.
+	cursor, zoom int
+	// gainRow is the input whose gains are shown.
+	gainRow                         int
+	hidden                          [problem.MaxSignals]bool
+	hideOpen, hideOptimum, hidePins bool
+
+	flattened *sessions.Outcome
+	gains     [2][]float64 // of the design, and of the optimum
+}
+
+func (c *tuneCharts) bindings() []binding {
+	none := unless(c.outcome != nil && c.outcome.Loop != nil, "there is no design to show yet")
+	toggle := func(flag *bool) func(int) { return do(func() { *flag = !*flag }) }
+	noOptimum, oneInput := none, none
+	if none == "" {
+		noOptimum = unless(c.outcome.Best != nil, "only a linear plant has a Riccati optimum")
+		oneInput = unless(len(c.outcome.Problem.Inputs) > 1, "there is only one input")
+	}
+	return []binding{
+		{keys: ", .", bar: "cursor", help: "move a cursor that reads exact values", disabled: none, run: both(c.moveCursor)},
+		{keys: "< >", help: "move it by a tenth of the view", disabled: none, run: both(func(d int) { c.moveCursor(d * max(1, c.span()/10)) })},
+		{keys: "m", help: "show K(k) and G(k) in full", disabled: none, run: do(c.showMatrices)},
+		{keys: "tab", help: "choose a chart", disabled: none, run: do(func() { c.focused = (c.focused + 1) % panes })},
+		{keys: "+", bar: "enlarge", help: "enlarge the chosen chart, or go back", disabled: none, run: toggle(&c.enlarged)},
+		{keys: "X x", help: "zoom out, or in around the cursor", disabled: none, run: both(func(d int) {
+			if d < 0 || c.span() > 4 {
+				c.zoom = max(0, c.zoom+d)
+			}
+		})},
+		{keys: "v", bar: "series", help: "show or hide signals and overlays", disabled: none, run: do(c.chooseSeries)},
+		{keys: "g", help: "show the gains of the next input", disabled: oneInput, run: do(func() { c.gainRow++ })},
+		{keys: "o", help: "overlay the open loop", disabled: none, run: toggle(&c.hideOpen)},
+		{keys: "r", help: "overlay the Riccati optimum", disabled: noOptimum, run: toggle(&c.hideOptimum)},
+		{keys: "P", help: "overlay the pinned designs", disabled: cmp.Or(none, unless(len(c.state().Pins) > 0, "nothing is pinned; p pins this design")), run: toggle(&c.hidePins)},
+		{keys: "esc", help: "put away the cursor and the zoom", disabled: unless((c.cursor >= 0 || c.zoom > 0 || c.enlarged) && !c.slow(), "it is"), run: do(func() {
+			c.cursor, c.zoom, c.enlarged = -1, 0, false
+		})},
+	}
+}
+
+func (c *tuneCharts) horizon() int { return c.outcome.Problem.Cost.Horizon }
+
+// span is the number of steps in view.
+func (c *tuneCharts) span() int { return max(c.horizon()>>c.zoom, min(c.horizon(), 2)) }
+
+func (c *tuneCharts) moveCursor(by int) {
+	if c.cursor < 0 {
+		by = 0
+	}
+	c.cursor = clamp(c.cursor+by, 0, c.horizon())
+}
+
+func (c *tuneCharts) chooseSeries() {
+	list := &checklist{app: c.app, title: "Series"}
+	for i, name := range c.outcome.Problem.Signals() {
+		list.items = append(list.items, checkItem{name, cell.Series(i), &c.hidden[i]})
+	}
+	list.items = append(list.items, checkItem{"open loop", cell.Plain, &c.hideOpen}, checkItem{"optimum", cell.Plain, &c.hideOptimum}, checkItem{"pins", cell.Plain, &c.hidePins})
+	c.app.dialog = list
+}
+
+func flattenGains(gains []*mat.Dense) []float64 {
+	var flat []float64
+	for _, gain := range gains {
+		flat = append(flat, gain.RawMatrix().Data...)
+	}
+	return flat
+}
+
+// curves gives one design's series for a pane.
+func (c *tuneCharts) curves(which pane, x, u, gains []float64) []chart.Series {
+	p := c.outcome.Problem
+	n, m := p.Dims()
+	switch {
+	case which == statesPane:
+		return signalSeries(x, p.States, 0, c.hidden[:n])
+	case which == inputsPane:
+		return held(signalSeries(u, p.Inputs, n, c.hidden[n:]))
+	case gains == nil:
+		return nil
+	}
+	series := signalSeries(gains[c.gainRow%m*n:], p.States, 0, c.hidden[:n])
+	for i := range series {
+		series[i].Stride = m * n
+	}
+	return series
+}
+
+func (c *tuneCharts) chart(which pane) chart.Chart {
+	o := c.outcome
+	n, m := o.Problem.Dims()
+	if c.flattened != o {
+		if c.flattened, c.gains = o, [2][]float64{flattenGains(o.Design.Gains)}; o.Optimum != nil {
+			c.gains[1] = flattenGains(o.Optimum.Gains)
+		}
+	}
+	ch := chart.Chart{
+		Title: []string{"States", "Gains, " + report.Convention, "Input" + unless(m == 1, "s")}[which], Empty: "hidden: press v",
+		Series: c.curves(which, o.Loop.X, o.Loop.U, c.gains[0]), Focused: c.focused == which && c.focused != statesPane || c.enlarged,
+		Cursor: float64(c.cursor), ShowCursor: c.cursor >= 0,
+	}
+	if which == gainsPane && m > 1 {
+		ch.Title = fmt.Sprintf("Gains of %s (g)", o.Problem.Inputs[c.gainRow%m])
+	}
+	from := clamp(c.cursor-c.span()/2, 0, c.horizon()-c.span())
+	ch.XMin, ch.XMax = float64(from), float64(from+c.span())
+	if which == gainsPane {
+		c.addBands(ch.Series)
+	}
+	for _, pin := range c.state().Pins {
+		if !c.hidePins && pin.Gains.Rows == m && pin.Gains.Cols == n {
+			ch.Series = append(ch.Series, overlay(c.curves(which, pin.X, pin.U, pin.Gains.Values), "pin", chart.Dashed, []rune(pin.Label + "?")[0])...)
+		}
+	}
+	backdrop := func(r *sim.Response, gains []float64, name string, letter rune) {
+		ch.Series = append(ch.Series, overlay(c.curves(which, r.X, r.U, gains), name, chart.Dotted, letter)...)
+	}
+	if !c.hideOptimum && o.Best != nil {
+		backdrop(o.Best, c.gains[1], "optimum", '*')
+	}
+	if !c.hideOpen && which == statesPane {
+		// An open loop that runs away is clipped, or it would flatten the rest.
+		if peak := func(x []float64) float64 { return max(slices.Max(x), -slices.Min(x)) }; peak(o.Open.X) > 5*peak(o.Loop.X) {
+			ch.Fit = len(ch.Series)
+		}
+		backdrop(o.Open, nil, "open loop", 'o')
+	}
+	return ch
+}
+
+func (c *tuneCharts) addBands([]chart.Series) {}
+
+func (c *tuneCharts) draw(f *frame, r cell.Rect) {
+	c.cursor = min(c.cursor, c.horizon())
+	if c.cursor >= 0 {
+		n, m := c.outcome.Problem.Dims()
+		var readout cell.Rect
+		readout, r = r.CutBottom(min(r.H/2, 4+m+n+m))
+		c.drawReadout(f, readout)
+	}
+	areas := [panes]cell.Rect{}
+	switch {
+	case c.enlarged || r.H < 12:
+		areas[c.focused] = r
+	case r.H >= 33:
+		copy(areas[:], r.Rows(3))
+	default:
+		var lower cell.Rect
+		areas[statesPane], lower = r.CutTop((r.H + 1) / 2)
+		areas[gainsPane], areas[inputsPane] = lower.CutLeft(lower.W * 3 / 5)
+	}
+	for which, area := range areas {
+		if area.Empty() {
+			continue
+		}
+		plot := c.chart(pane(which)).Draw(f.Grid, area)
+		f.onClick(area, func(x int) {
+			c.focused, c.cursor = pane(which), clamp(int(math.Round(plot.XAt(x))), 0, c.horizon())
+		})
+	}
+}
+
+// values lays out the signals, K and G at the cursor, with so many digits.
+func (c *tuneCharts) values(digits int) []string {
+	o, k := c.outcome, max(c.cursor, 0)
+	p := o.Problem
+	n, m := p.Dims()
+	signals := p.Signals()
+	cells := [][]string{append([]string{""}, signals...)}
+	if k <= o.Loop.Steps() {
+		sample := slices.Concat(o.Loop.X[k*n:(k+1)*n], o.Loop.U[k*m:min((k+1)*m, len(o.Loop.U))])
+		cells = append(cells, report.Matrix(mat.NewDense(1, len(sample), sample), []string{"value"}, nil, digits)[1])
+	}
+	prefixed := func(letter string, names []string) (labels []string) {
+		for _, name := range names {
+			labels = append(labels, letter+" "+name)
+		}
+		return labels
+	}
+	if k < c.horizon() {
+		// The solver's answer is shown only as far as its check vouches for it.
+		digits = clamp(int(-math.Log10(o.Design.Check.Worst()+1e-16))-1, 3, digits)
+		cells = slices.Concat(cells, report.Matrix(o.Design.Gains[k], prefixed("K", p.Inputs), nil, digits)[1:],
+			report.Matrix(o.Design.QFunction[k], prefixed("G", signals), nil, digits)[1:])
+	}
+	return report.Table(cells)
+}
+
+func (c *tuneCharts) drawReadout(f *frame, box cell.Rect) {
+	r := f.Box(box, fmt.Sprintf("Step %d", c.cursor), false).Inset(1, 0)
+	lines := c.values(8)
+	for digits := 7; digits >= 3 && cell.Width(lines[0]) > r.W; digits-- {
+		lines = c.values(digits)
+	}
+	for i, line := range lines[:min(len(lines), r.H)] {
+		f.Text(r.Row(i), line, []cell.Style{muted, plain}[min(i, 1)])
+	}
+	if len(lines) > r.H || cell.Width(lines[0]) > r.W {
+		f.TextRight(box.Row(box.H-1).Inset(2, 0), " m shows it all ", muted)
+	}
+}
+
+func (c *tuneCharts) showMatrices() {
+	c.cursor = max(c.cursor, 0)
+	v := &viewer{app: c.app}
+	v.lines = func(int) []string {
+		if c.outcome.Loop == nil {
+			return nil
+		}
+		c.cursor = min(c.cursor, c.horizon())
+		v.title = fmt.Sprintf("Step %d, %s", c.cursor, report.Convention)
+		return c.values(8)
+	}
+	v.extra = []binding{{keys: ", .", bar: "step", run: both(c.moveCursor)}, {keys: "m", run: do(c.app.dismiss)}}
+	c.app.dialog = v
+}
