@@ -24,6 +24,8 @@ type collectScreen struct {
 	// cursor is the step being inspected, or −1 for the weakest.
 	cursor int
 	ranks  rankView
+
+	showInputs bool
 }
 
 func (s *collectScreen) active() []sessions.Experiment {
@@ -80,6 +82,7 @@ func (s *collectScreen) bindings() []binding {
 			s.moveCursor(d * max(1, len(s.analysis.Fit.Steps)/20))
 		})},
 		{keys: "esc", help: "inspect the weakest step again", disabled: unless(s.cursor >= 0 && !s.busyCollecting(), "it is"), run: do(func() { s.cursor = -1 })},
+		{keys: "tab", help: "chart the inputs or the states, where there is no room for both", run: do(func() { s.showInputs = !s.showInputs })},
 		{keys: "t", help: "change the type of excitation", disabled: s.frozen(), run: do(func() { adjust(fs.choice(problem.CollectExcitation, ""), 1) })},
 		{keys: "- +", help: "lower or raise its amplitude", disabled: s.frozen(), run: both(func(d int) { adjust(fs.magnitude(problem.CollectAmplitude, "1", ""), d) })},
 	}, quiet(s.list.bindings("an experiment", len(active), nil)))
@@ -116,7 +119,7 @@ func (s *collectScreen) draw(f *frame, r cell.Rect) {
 		f.notice(r, "Collect", unless(s.fault == nil, "The problem must be mended before there can be experiments."))
 		return
 	}
-	lower, r := r.CutBottom(clamp(r.H/3, 5, 14))
+	lower, r := r.CutBottom(clamp(r.H/3, 5, max(len(s.active())+2, len(s.setup.Problem.Signals())+6)))
 	strip, upper := r.CutBottom(4)
 	if s.analysis.Problem.Period == 1 {
 		strip, upper = r.CutBottom(3)
@@ -138,7 +141,7 @@ func (s *collectScreen) draw(f *frame, r cell.Rect) {
 	s.drawStep(f, panels[1], k)
 }
 
-// drawTraces shows the chosen experiment. With no room of their own, the inputs join the states.
+// drawTraces shows the chosen experiment. With no room for both, it shows the states or the inputs.
 func (s *collectScreen) drawTraces(f *frame, statesArea, inputsArea cell.Rect) {
 	p := s.setup.Problem
 	states := chart.Chart{Title: "Experiment", Empty: "none yet"}
@@ -158,11 +161,10 @@ func (s *collectScreen) drawTraces(f *frame, statesArea, inputsArea cell.Rect) {
 		}
 	}
 	if inputsArea.Empty() {
-		states.Fit = len(states.Series)
-		for _, input := range inputs.Series {
-			input.Line, input.Mark = chart.Dotted, 0
-			states.Series = append(states.Series, input)
-		}
+		inputs.Title = states.Title
+	}
+	if inputsArea.Empty() && s.showInputs {
+		states = inputs
 	}
 	states.Draw(f.Grid, statesArea)
 	inputs.Draw(f.Grid, inputsArea)
@@ -202,7 +204,7 @@ func (s *collectScreen) drawList(f *frame, box cell.Rect) {
 			total := max(e.Steps(), p.Collect.Steps)
 			count, bar := r.CutRight(2*len(fmt.Sprint(total)) + 2)
 			f.TextRight(count, fmt.Sprintf("%d/%d", e.Steps(), total), plain)
-			f.gauge(bar, float64(e.Steps())/float64(total), muted)
+			f.gauge(bar, float64(e.Steps())/float64(total), cell.Style{Color: cell.Accent})
 		}
 	})
 }
@@ -230,7 +232,7 @@ func (s *collectScreen) drawStep(f *frame, box cell.Rect, k int) {
 	var terms, numbers []string
 	for _, i := range largestFirst(direction) {
 		if math.Abs(direction[i]) >= 0.25 && len(terms) < 4 {
-			terms = append(terms, fmt.Sprintf("%+.1f %s", direction[i], data.Name(i)))
+			terms = append(terms, fmt.Sprintf("%+.1f·%s", direction[i], data.Name(i)))
 		}
 	}
 	for _, v := range values {

@@ -163,7 +163,7 @@ func (v *pinsView) drawCharts(f *frame, r cell.Rect, designs []sessions.Pin) {
 		}
 		c := chart.Chart{Title: names[signal]}
 		for column, d := range designs {
-			s := chart.Series{Name: d.Label, Y: d.X, Stride: n, Color: cell.Series(column), Mark: []rune(d.Label + "?")[0]}
+			s := chart.Series{Name: cmp.Or(unless(d.Label == "now", "pin"), d.Label), Y: d.X, Stride: n, Color: cell.Series(column), Mark: []rune(d.Label + "?")[0]}
 			offset := signal
 			if signal >= n {
 				s.Y, s.Stride, s.Hold, offset = d.U, m, true, signal-n

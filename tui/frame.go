@@ -78,8 +78,8 @@ func (f *frame) gauge(r cell.Rect, share float64, style cell.Style) {
 		filled = int(min(share, 1)*float64(r.W) + 0.5)
 	}
 	left, right := r.CutLeft(filled)
-	f.Fill(left, '█', style)
-	f.Fill(right, '░', cell.Style{Color: cell.Border})
+	f.Fill(left, '■', style)
+	f.Fill(right, '·', cell.Style{Color: cell.Border})
 }
 
 // scrollMarks shows on a box's border that there is more above or below.

@@ -68,7 +68,7 @@ func (s *historyScreen) guide() message {
 
 func (s *historyScreen) draw(f *frame, r cell.Rect) {
 	nodes, at := s.session.Nodes(), s.chosen()
-	detail, box := r.CutBottom(clamp(r.H/3, 5, 14))
+	detail, box := r.CutBottom(max(clamp(r.H/3, 5, 14), r.H-max(len(nodes)+2, 12)))
 	// Nodes that do not lead to the present one lie on other branches.
 	onPath := map[int]bool{}
 	for i := s.session.Current(); i >= 0 && i >= min(s.list.top, at)-r.H; i = nodes[i].Parent {
@@ -93,7 +93,7 @@ func (s *historyScreen) draw(f *frame, r cell.Rect) {
 			f.Text(r, "  “"+strings.Join(node.Notes, "” “")+"”", good)
 		}
 	})
-	costs, detail := detail.CutRight(detail.W * 2 / 5)
+	costs, detail := detail.CutRight(max(detail.W*2/5, detail.W-60))
 	s.drawDetail(f, detail, at)
 	s.drawCosts(f, costs, at)
 }

@@ -1,6 +1,9 @@
 package tui
 
 import (
+	"cmp"
+	"math"
+
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )
@@ -44,4 +47,24 @@ func overlay(series []chart.Series, name string, line chart.Line, letter rune) [
 		}
 	}
 	return series
+}
+
+// scaleToPeaks divides each of the first curves by its largest magnitude. The rest overlay
+// those in turn, and take their scales.
+func scaleToPeaks(series []chart.Series, first int) {
+	peaks := make([]float64, first)
+	for i := range series {
+		s := &series[i]
+		for j := 0; j < len(s.Y) && i < first; j += s.Stride {
+			peaks[i] = max(peaks[i], math.Abs(s.Y[j]))
+		}
+		for _, values := range []*[]float64{&s.Y, &s.Low, &s.High} {
+			var scaled []float64
+			for j := 0; j < len(*values); j += s.Stride {
+				scaled = append(scaled, (*values)[j]/cmp.Or(peaks[i%first], 1))
+			}
+			*values = scaled
+		}
+		s.Stride = 1
+	}
 }

@@ -66,6 +66,11 @@ func (s *solveScreen) draw(f *frame, r cell.Rect) {
 		return
 	}
 	table, graph := r.CutRight(clamp(r.W/2, 38, 84))
+	if table.H >= 32 {
+		var steps cell.Rect
+		steps, table = table.CutBottom(max(10, table.H-max(len(s.iterations)+3, 20)))
+		s.drawSteps(f, steps)
+	}
 	s.drawChart(f, graph)
 	s.drawTable(f, table)
 }
@@ -141,6 +146,18 @@ func (s *solveScreen) drawChart(f *frame, r cell.Rect) {
 	}
 	series = append(series, chart.Series{Name: "tol", X: []float64{0, last}, Y: []float64{tolerance, tolerance}, Color: cell.Muted, Line: chart.Dashed})
 	chart.Chart{Title: "Progress", Series: series, Log: true, XMax: last, Cursor: float64(s.list.at), ShowCursor: s.browsing}.Draw(f.Grid, r)
+}
+
+func (s *solveScreen) drawSteps(f *frame, r cell.Rect) {
+	var values []float64
+	for _, it := range s.iterations {
+		values = append(values, it.PrimalStep, it.DualStep)
+	}
+	series := signalSeries(values, []string{"primal", "dual"}, 1, nil)
+	for i := range series {
+		series[i].Mark = rune(series[i].Name[0])
+	}
+	chart.Chart{Title: "Step lengths", Series: series, XMax: float64(max(len(s.iterations)-1, 10)), Cursor: float64(s.list.at), ShowCursor: s.browsing}.Draw(f.Grid, r)
 }
 
 func (s *solveScreen) drawTable(f *frame, box cell.Rect) {

@@ -164,7 +164,7 @@ func (s *startScreen) guide() message {
 func (s *startScreen) draw(f *frame, r cell.Rect) {
 	if r.W >= 140 {
 		var preview cell.Rect
-		r, preview = r.CutLeft(max(r.W/2, 92))
+		r, preview = r.CutLeft(max(r.W*2/5, 78))
 		inside := f.Box(preview, "Preview", false).Inset(1, 0)
 		if e := s.chosen(); e.preview != nil {
 			for i, line := range strings.SplitN(e.preview(), "\n", inside.H+1) {

@@ -189,6 +189,8 @@ func (s *systemScreen) guide() message {
 	switch {
 	case s.fault != nil:
 		return message{explain(s.fault, field{}), cell.Bad}
+	case s.field().row > 0 && cell.Width(s.field().value) > 7:
+		return message{s.field().name + " = " + s.field().value, cell.Plain}
 	case s.list.at > 0:
 		return message{s.field().hint, cell.Muted}
 	}
@@ -221,7 +223,7 @@ func (s *systemScreen) summary() string {
 	}
 	p := s.setup.Problem
 	n, m := p.Dims()
-	lines := []string{fmt.Sprintf("%s, %s, %s.", sessions.Count(n, "state"), sessions.Count(m, "input"), sessions.Count(p.Cost.Horizon, "step"))}
+	lines := []string{sessions.Count(n, "state") + ", " + sessions.Count(m, "input") + "."}
 	if s.open != nil && s.open.Failure != nil {
 		lines = append(lines, "The open loop "+sessions.DescribeFailure(s.open.Failure, s.open.Steps())+".")
 	} else if s.open != nil {

@@ -31,6 +31,8 @@ type tuneCharts struct {
 	*workbench
 	focused  pane
 	enlarged bool
+	// scaled divides each curve by its peak, so that signals in unlike units share a chart.
+	scaled bool
 	// cursor is a step, or −1 for none. Each zoom halves the steps in view around it.
 	cursor, zoom int
 	// gainRow is the input whose gains are shown.
@@ -62,6 +64,7 @@ func (c *tuneCharts) bindings() []binding {
 			}
 		})},
 		{keys: "v", bar: "series", help: "show or hide signals and overlays", disabled: none, run: do(c.chooseSeries)},
+		{keys: "n", help: "scale each curve to its peak, for signals in unlike units", disabled: none, run: toggle(&c.scaled)},
 		{keys: "g", help: "show the gains of the next input", disabled: oneInput, run: do(func() { c.gainRow++ })},
 		{keys: "o", help: "overlay the open loop", disabled: none, run: toggle(&c.hideOpen)},
 		{keys: "r", help: "overlay the Riccati optimum", disabled: noOptimum, run: toggle(&c.hideOptimum)},
@@ -129,7 +132,7 @@ func (c *tuneCharts) chart(which pane) chart.Chart {
 		}
 	}
 	ch := chart.Chart{
-		Title: []string{"States", "Gains, " + report.Convention, "Input" + unless(m == 1, "s")}[which], Empty: "hidden: press v",
+		Title: []string{"States", "Gains, u = +Kx", "Input" + unless(m == 1, "s")}[which], Empty: "hidden: press v",
 		Series: c.curves(which, o.Loop.X, o.Loop.U, c.gains[0]), Focused: c.focused == which && c.focused != statesPane || c.enlarged,
 		Cursor: float64(c.cursor), ShowCursor: c.cursor >= 0,
 	}
@@ -138,6 +141,7 @@ func (c *tuneCharts) chart(which pane) chart.Chart {
 	}
 	from := clamp(c.cursor-c.span()/2, 0, c.horizon()-c.span())
 	ch.XMin, ch.XMax = float64(from), float64(from+c.span())
+	own := len(ch.Series)
 	if which == gainsPane {
 		c.addBands(ch.Series)
 	}
@@ -155,9 +159,17 @@ func (c *tuneCharts) chart(which pane) chart.Chart {
 	if !c.hideOpen && which == statesPane {
 		// An open loop that runs away is clipped, or it would flatten the rest.
 		if peak := func(x []float64) float64 { return max(slices.Max(x), -slices.Min(x)) }; peak(o.Open.X) > 5*peak(o.Loop.X) {
-			ch.Fit = len(ch.Series)
+			ch.Fit = own
 		}
 		backdrop(o.Open, nil, "open loop", 'o')
+	}
+	if c.scaled && own > 0 {
+		ch.Title, ch.Fit = ch.Title+" ÷ peak", own
+		scaleToPeaks(ch.Series, own)
+	}
+	// The states' legend explains the overlays for the smaller charts too.
+	for i := own; i < len(ch.Series) && which != statesPane && !c.enlarged; i++ {
+		ch.Series[i].Name = ""
 	}
 	return ch
 }
