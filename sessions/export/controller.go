@@ -1,0 +1,119 @@
+package export
+
+import (
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"lqtui/core/sim"
+	"lqtui/sessions"
+	"lqtui/sessions/report"
+)
+
+// law is the control law with its centre, in words that every format can hold.
+const law = "u = u_bar(k) + K(k)(x - x_bar(k))"
+
+// centerKind says what a controller regulates about.
+type centerKind int
+
+const (
+	origin centerKind = iota
+	operatingPoint
+	meanRun
+)
+
+func (kind centerKind) String() string {
+	return [...]string{origin: "none", operatingPoint: "point", meanRun: "mean"}[kind]
+}
+
+// sentence says what x_bar and u_bar are.
+func (kind centerKind) sentence() string {
+	return "x_bar and u_bar are " + [...]string{origin: "zero", operatingPoint: "the operating point", meanRun: "the mean run of the experiments"}[kind] + "."
+}
+
+// controller is an outcome as the formats see it.
+type controller struct {
+	*sessions.Outcome
+	n, m, horizon int
+	kind          centerKind
+	// stem is the file's name without its folder and ending.
+	stem string
+}
+
+func newController(o *sessions.Outcome, path string) *controller {
+	c := &controller{Outcome: o, horizon: o.Problem.Cost.Horizon, stem: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))}
+	c.n, c.m = o.Problem.Dims()
+	if len(o.Center.X) > c.n {
+		c.kind = meanRun
+	} else if len(o.Center.X)+len(o.Center.U) > 0 {
+		c.kind = operatingPoint
+	}
+	return c
+}
+
+func (c *controller) center(k int) sim.Point { return c.Center.At(k, c.n, c.m) }
+
+// centers lists x̄(k) and ū(k) for the first so many steps.
+func (c *controller) centers(steps int) (x, u [][]float64) {
+	x, u = make([][]float64, steps), make([][]float64, steps)
+	for k := range steps {
+		point := c.center(k)
+		x[k], u[k] = point.X, point.U
+	}
+	return x, u
+}
+
+// distinctCenters is how many steps it takes to list the centre.
+func (c *controller) distinctCenters() int {
+	if c.kind == meanRun {
+		return c.horizon
+	}
+	return 1
+}
+
+// summary describes the controller in lines of ASCII that hold none of the user's text.
+func (c *controller) summary() []string {
+	p := c.Problem
+	lines := []string{
+		fmt.Sprintf("Designed by lqtui with method %s. Status: %s.", p.Design.Method, c.Design.Status),
+		fmt.Sprintf("The sign is %s, the opposite of dlqr's. With the centre, for k = 0..%d:", report.Convention, c.horizon-1),
+		"    " + law,
+		c.kind.sentence(),
+	}
+	if p.Interval > 0 {
+		lines = append(lines, fmt.Sprintf("Each input is held for dt = %v.", p.Interval))
+	}
+	if p.Data.Start > 0 {
+		lines = append(lines, fmt.Sprintf("k = 0 is sample %d of the experiments.", p.Data.Start))
+	}
+	return lines
+}
+
+// literal writes a number that C and Python both read back as the very same double.
+func literal(v float64) string {
+	text := strconv.FormatFloat(v, 'g', -1, 64)
+	if !strings.ContainsAny(text, ".e") {
+		text += ".0"
+	}
+	return text
+}
+
+// joined writes each of some values, with commas between.
+func joined[T any](values []T, write func(T) string) string {
+	parts := make([]string, len(values))
+	for i, v := range values {
+		parts[i] = write(v)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// note is a piece of text that an archive of arrays holds under a name.
+type note struct{ name, text string }
+
+func (c *controller) notes() []note {
+	return []note{
+		{"name", c.Problem.Name}, {"status", c.Design.Status.String()}, {"method", c.Problem.Design.Method.String()},
+		{"convention", report.Convention}, {"law", law}, {"center", c.kind.String()},
+	}
+}

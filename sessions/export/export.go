@@ -1,0 +1,102 @@
+// Package export writes a design in the format that a file's ending names: as numbers, as
+// code, as a figure, or as the semidefinite program itself.
+//
+// Every format describes the controller u = ū(k) + K(k)(x − x̄(k)) for k = 0…N−1, where x̄ and
+// ū are the centre that the data were measured from.
+package export
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"lqtui/core/lq"
+	"lqtui/internal/files"
+	"lqtui/sessions"
+)
+
+// ErrNotConverged is matched by the error for a design that has no gains fit for use.
+var ErrNotConverged = errors.New("there is no controller to export")
+
+type format struct {
+	ending string
+	write  func(io.Writer, *controller) error
+}
+
+// programEnding is that of the one format that holds the problem rather than its answer.
+const programEnding = ".dat-s"
+
+var formats = []format{
+	{".csv", writeCSV},
+	{".json", writeJSON},
+	{".npz", writeNPZ},
+	{".h", writeHeader},
+	{".py", writePython},
+}
+
+// Endings lists the file endings that [Write] knows, each with its dot.
+func Endings() []string {
+	var endings []string
+	for _, f := range formats {
+		endings = append(endings, f.ending)
+	}
+	return append(endings, programEnding)
+}
+
+func endingOf(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// Check returns an error that matches [sessions.ErrUsage] unless a path has one of the
+// [Endings], in any letter case.
+func Check(path string) error {
+	if slices.Contains(Endings(), endingOf(path)) {
+		return nil
+	}
+	return fmt.Errorf("%w: the ending of %q names no format; use one of %s", sessions.ErrUsage, path, strings.Join(Endings(), " "))
+}
+
+// Write writes an outcome whole or not at all. Unless replace is set, an existing file is an
+// error that matches [io/fs.ErrExist]. If the solver did not converge, every format but
+// .dat-s gives [ErrNotConverged].
+func Write(ctx context.Context, path string, o *sessions.Outcome, replace bool) error {
+	if err := Check(path); err != nil {
+		return err
+	}
+	fill, err := prepare(ctx, path, o)
+	if err != nil {
+		return err
+	}
+	return files.Write(path, replace, func(w io.Writer) error { return fill(cancellable{ctx, w}) })
+}
+
+// prepare finds whatever is wrong with an outcome before a file is touched.
+func prepare(ctx context.Context, path string, o *sessions.Outcome) (func(io.Writer) error, error) {
+	at := slices.IndexFunc(formats, func(f format) bool { return f.ending == endingOf(path) })
+	if at < 0 {
+		program, err := newProgram(ctx, o)
+		return program.write, err
+	}
+	if !converged(o.Design) {
+		return nil, fmt.Errorf("%w: %s", ErrNotConverged, o.Trouble())
+	}
+	c := newController(o, path)
+	return func(w io.Writer) error { return formats[at].write(w, c) }, nil
+}
+
+func converged(d *lq.Design) bool { return d.Status != lq.NotConverged && d.Gains != nil }
+
+// cancellable is a writer that fails once its context has ended.
+type cancellable struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (c cancellable) Write(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.w.Write(p)
+}

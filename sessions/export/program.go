@@ -1,0 +1,132 @@
+package export
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/lq"
+	"lqtui/core/sdp"
+	"lqtui/sessions"
+	"lqtui/sessions/problem"
+	"lqtui/sessions/sdpa"
+)
+
+// maxEntries bounds the matrix entries of a .dat-s file, which take about 40 bytes each.
+const maxEntries = 10_000_000
+
+// CheckSize refuses, ahead of the solve, a problem that is too large for a path's format.
+func CheckSize(path string, state *sessions.State) error {
+	if endingOf(path) != programEnding {
+		return nil
+	}
+	setup, err := state.Setup(nil)
+	if err != nil {
+		return err
+	}
+	return checkEntries(setup.Problem, 0)
+}
+
+// checkEntries counts as if the model were dense. Samples is the most at any step of the
+// printed formulation on data, and otherwise 0.
+func checkEntries(p *problem.Problem, samples int) error {
+	n, m := p.Dims()
+	triangle := func(order int) float64 { return float64(order) * float64(order+1) / 2 }
+	size, present := n+m, triangle(n+m)
+	if samples > 0 {
+		size, present = samples, present*triangle(samples)
+	}
+	constant, next := triangle(size), triangle(n)*triangle(size)+float64(n*m*size)+triangle(m)
+	if entries := float64(p.Cost.Horizon) * (constant + present + next); entries > maxEntries {
+		return fmt.Errorf("%w: this SDP has up to %.1f million entries, over the limit of %d million for a %s file; shorten the horizon, or export the gains in another format",
+			sessions.ErrUsage, entries/1e6, maxEntries/1_000_000, programEnding)
+	}
+	return nil
+}
+
+// program is the semidefinite program behind an outcome.
+type program struct {
+	*controller
+	sdp *sdp.Problem
+	// scales divide G(k) on both sides. The printed formulation has none.
+	scales [][]float64
+}
+
+func newProgram(ctx context.Context, o *sessions.Outcome) (*program, error) {
+	p, printed := o.Problem, o.Problem.Design.Options.Printed
+	var (
+		model   lq.Model
+		data    *lq.Ensemble
+		samples int
+		err     error
+	)
+	if !p.Design.Method.UsesData() {
+		if model, err = p.Model(ctx); err != nil {
+			return nil, err
+		}
+	} else if model, data = o.Fit.Model, o.Fit.Data(); printed {
+		for _, step := range o.Fit.Steps {
+			samples = max(samples, step.Samples)
+		}
+	}
+	if err := checkEntries(p, samples); err != nil {
+		return nil, err
+	}
+	g := &program{controller: newController(o, "")}
+	g.sdp, g.scales, err = lq.Program(ctx, model, data, p.Cost, printed)
+	return g, err
+}
+
+func (g *program) write(w io.Writer) error { return sdpa.Write(w, g.sdp, g.comments()...) }
+
+func (g *program) comments() []string {
+	n, p := g.n, g.n+g.m
+	form, objective := "printed", "trace Z"
+	recovery := []string{"G(k) = Y(k) and W = Z."}
+	if g.scales != nil {
+		form, objective = "conditioned", "trace Z + the sum of trace Y(k)"
+		recovery = []string{"G(k)[i,j] = s(k)[i] Y(k)[i,j] s(k)[j] and W[i,j] = s(0)[i] Z[i,j] s(0)[j],", "with the scales s(k) listed below."}
+	}
+	lines := []string{
+		fmt.Sprintf("The %s SDP for %.200s", form, commentText(g.Problem.Name)),
+		fmt.Sprintf("n = %d states, m = %d inputs, horizon N = %d.", n, g.m, g.horizon),
+		fmt.Sprintf("The unknowns are Y(0)..Y(N-1), each symmetric %dx%[1]d with %d unknowns, and then Z,", p, p*(p+1)/2),
+		fmt.Sprintf("symmetric %dx%[1]d. Each is given by its upper triangle, row by row.", n),
+		"The problem is to maximise " + objective + ".",
+		"This format minimises, so the file's objective is the negative of that.",
+	}
+	if converged(g.Design) && g.Design.QFunction != nil {
+		lines = append(lines, fmt.Sprintf("The file's objective at lqtui's design: %v", -g.objective()))
+	}
+	lines = append(lines, recovery...)
+	lines = append(lines, "K(k) = -inv(G22) G21, where G22 is the last m rows and columns of G(k),", "and G21 the first n columns of those rows. The least cost is x0' W x0.")
+	lines = append(lines, g.summary()...)
+	for k, s := range g.scales {
+		lines = append(lines, fmt.Sprintf("s(%d) = %s", k, joined(s, literal)))
+	}
+	for k := 0; k < g.distinctCenters() && g.kind != origin; k++ {
+		lines = append(lines, fmt.Sprintf("x_bar(%d) = %s", k, joined(g.center(k).X, literal)), fmt.Sprintf("u_bar(%d) = %s", k, joined(g.center(k).U, literal)))
+	}
+	return lines
+}
+
+// objective is the value of the design in this program. The solver's last figure may belong
+// to a later pass, which has other scales.
+func (g *program) objective() float64 {
+	if g.scales == nil {
+		return mat.Trace(g.Design.Value)
+	}
+	sum := 0.0
+	add := func(a *mat.SymDense, scales []float64) {
+		for i := range a.SymmetricDim() {
+			sum += a.At(i, i) / scales[i] / scales[i]
+		}
+	}
+	add(g.Design.Value, g.scales[0])
+	for k, q := range g.Design.QFunction {
+		add(q, g.scales[k])
+	}
+	return sum
+}
