@@ -17,6 +17,7 @@ import (
 	"lqtui/core/lq"
 	"lqtui/internal/files"
 	"lqtui/sessions"
+	"lqtui/sessions/export/internal/figure"
 )
 
 // ErrNotConverged is matched by the error for a design that has no gains fit for use.
@@ -34,8 +35,12 @@ var formats = []format{
 	{".csv", writeCSV},
 	{".json", writeJSON},
 	{".npz", writeNPZ},
+	{".mat", writeMAT},
 	{".h", writeHeader},
 	{".py", writePython},
+	{".svg", figureAs(figure.SVG)},
+	{".png", figureAs(figure.PNG)},
+	{".pdf", figureAs(figure.PDF)},
 }
 
 // Endings lists the file endings that [Write] knows, each with its dot.

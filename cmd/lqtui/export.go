@@ -1,0 +1,74 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lqtui/internal/charset"
+	"lqtui/internal/files"
+	"lqtui/sessions/export"
+)
+
+func exportCommand() *cobra.Command {
+	var (
+		input  inputFlags
+		output string
+		force  bool
+	)
+	c := &cobra.Command{
+		Use:   "export PROBLEM -o FILE",
+		Short: "Write the design as numbers, code, a figure or an SDP",
+		Long: `Design the gains, and write them in the format that the ending of FILE names:
+
+  .csv .json       the gains and the centre as text
+  .npz .mat        K as N×m×n for NumPy, or as m×n×N for MATLAB and Octave
+  .h .py           a C header or a Python module with a step function
+  .svg .png .pdf   a figure of the states, inputs and gains
+  .dat-s           the semidefinite program itself, for another solver
+
+The sign is u = +K(k)x; about a centre, u = u_bar(k) + K(k)(x - x_bar(k)).
+If the solver does not converge, only .dat-s is written.`,
+		Example: `  lqtui export paper-ltv -o gains.npz
+  lqtui export heater.toml --data 'runs/*.csv' -o heater.h
+  lqtui export monday.lqs --set cost.R=0.1 -o response.pdf --force`,
+		Args: func(c *cobra.Command, args []string) error {
+			if output == "" {
+				return errors.New("export needs -o FILE, ending in one of " + strings.Join(export.Endings(), " "))
+			}
+			return input.args(c, args)
+		},
+		RunE: func(c *cobra.Command, args []string) (err error) {
+			if err := export.Check(output); err != nil {
+				return err
+			}
+			if err := files.CheckNew(output, force); err != nil {
+				return err
+			}
+			s, err := input.open(c, args)
+			if err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, s.Close()) }()
+			if err := export.CheckSize(output, s.State()); err != nil {
+				return err
+			}
+			o, err := solve(c, s)
+			if err != nil {
+				return err
+			}
+			if err = export.Write(c.Context(), output, o, force); errors.Is(err, export.ErrNotConverged) {
+				return conclude(c, o)
+			}
+			if warn(c, o.Warnings); err == nil {
+				c.PrintErrln("wrote", charset.Printable(output))
+			}
+			return err
+		},
+	}
+	input.add(c)
+	c.Flags().StringVarP(&output, "output", "o", "", "write to `FILE`, in the format of its ending")
+	c.Flags().BoolVar(&force, "force", false, "replace an existing file")
+	return c
+}
