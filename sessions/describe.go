@@ -22,6 +22,8 @@ func (s *Session) Describe(at int) string {
 		return "pinned the design as " + pin.Label
 	} else if node.Edit.Unpin != "" {
 		return "removed pin " + node.Edit.Unpin
+	} else if node.Edit.Trial != nil {
+		return node.Edit.Trial.String()
 	}
 	if len(parts) == 0 {
 		parts = []string{"edited the problem file"}

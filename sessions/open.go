@@ -41,12 +41,16 @@ type Request struct {
 	// Data are logs, which take the place of those the problem names.
 	Data   []string
 	Access Access
+	// Choose asks for an [*Unchosen] whenever nothing names the columns of the logs.
+	Choose bool
 }
 
 // Unchosen is the error for logs whose states and inputs cannot be told.
 type Unchosen struct {
 	Log *logs.Log
-	err error
+	// Opening is the session's first edit, for [State.WithLogs] to complete.
+	Opening Edit
+	err     error
 }
 
 func (u *Unchosen) Error() string { return u.err.Error() }
@@ -73,6 +77,7 @@ func Open(ctx context.Context, request Request) (*Session, error) {
 		if err != nil {
 			return nil, errors.Join(err, s.Close())
 		}
+		s.noticeUnused(changes)
 		return s, nil
 	}
 	file := &File{}
@@ -83,11 +88,44 @@ func Open(ctx context.Context, request Request) (*Session, error) {
 	} else if len(request.Data) > 0 {
 		changes = slices.Insert(changes, 0, problem.Change{Key: problem.Name, Value: problem.Text(filepath.Base(request.Data[0]))})
 	}
-	edit, err := (&State{}).Revise(ctx, &Edit{File: file, Set: changes}, true)
+	opening := Edit{File: file, Set: changes}
+	named := slices.ContainsFunc(changes, func(c problem.Change) bool { return c.Key == problem.States })
+	if request.Choose && request.Problem == "" && !named {
+		log, err := logs.Open(ctx, request.Data)
+		if err != nil {
+			return nil, err
+		}
+		return nil, &Unchosen{log, opening, fmt.Errorf("%w: the states and inputs have not been chosen", ErrUsage)}
+	}
+	edit, err := (&State{}).Revise(ctx, &opening, true)
+	if unchosen, ok := errors.AsType[*Unchosen](err); ok {
+		unchosen.Opening = opening
+	}
+	const encoding = "is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names or paths look wrong"
+	if file.guessed && errors.Is(err, lq.ErrInvalid) {
+		err = fmt.Errorf("%w (the file %s)", err, encoding)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return New(edit)
+	s, err := New(edit)
+	if err != nil {
+		return nil, err
+	}
+	if file.guessed {
+		s.Notices = append(s.Notices, file.Name+" "+encoding)
+	}
+	s.noticeUnused(changes)
+	return s, nil
+}
+
+// noticeUnused points out changes to parameters that nothing uses, as after a slip in the name.
+func (s *Session) noticeUnused(changes []problem.Change) {
+	for _, c := range changes {
+		if c.Key == problem.Param(c.Key.Short()) && c.Value.IsSet() && !s.State().Spec.Mentions(c.Key) {
+			s.Notices = append(s.Notices, fmt.Sprintf("%s changes nothing, since no expression uses %s; check its spelling", c.Key, c.Key.Short()))
+		}
+	}
 }
 
 // IsSession reports whether a path is that of a session, sound or not.
@@ -142,7 +180,8 @@ func ReadFile(name string) (*File, error) {
 		return nil, err
 	}
 	folder, err := filepath.Abs(filepath.Dir(name))
-	return &File{Name: name, Folder: folder, Text: charset.Decode(data)}, err
+	guessed := charset.Guessed(data)
+	return &File{Name: name, Folder: folder, Text: charset.Decode(data), guessed: guessed}, err
 }
 
 // UnknownExample is the error for a name that is neither a file nor an example.

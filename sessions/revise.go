@@ -100,7 +100,7 @@ func (s *State) loadLogs(ctx context.Context, edit *Edit) error {
 	selection := logs.Selection{States: s.Spec.Get(problem.States).Words(), Inputs: s.Spec.Get(problem.Inputs).Words(), N: len(states), M: len(inputs)}
 	data, err := log.Select(selection)
 	if guess, _ := log.Guess(); errors.Is(err, logs.ErrInvalid) && guess == nil && (states == nil || inputs == nil) {
-		return &Unchosen{log, err}
+		return &Unchosen{Log: log, err: err}
 	} else if err != nil {
 		return err
 	}

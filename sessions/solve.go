@@ -30,6 +30,9 @@ type Outcome struct {
 	Optimum *lq.Design
 	Best    *sim.Response
 
+	// Trial is set by [Work.Try].
+	Trial *Trial
+
 	Warnings []string
 }
 
@@ -179,5 +182,7 @@ func (o *Outcome) evaluate(ctx context.Context) error {
 		}
 	}
 	o.warn()
+	o.warnOfCenter()
+	o.warnOfFragility(ctx)
 	return ctx.Err()
 }

@@ -32,6 +32,8 @@ type State struct {
 	Pins    []Pin
 
 	issued int // the highest experiment number ever used
+	trial  *Trial
+	tried  *problem.Spec // the settings that trial is of
 }
 
 // Source is where an experiment came from.
@@ -96,6 +98,7 @@ type Edit struct {
 	Pin     *Pinned  `json:"pin,omitempty"`
 	// Unpin is the label of a pin.
 	Unpin string `json:"unpin,omitempty"`
+	Trial *Trial `json:"trial,omitempty"`
 }
 
 // File is a problem file.
@@ -103,6 +106,8 @@ type File struct {
 	Name   string `json:"name"`
 	Folder string `json:"folder,omitempty"`
 	Text   string `json:"text"`
+
+	guessed bool // whether its encoding was
 }
 
 // Samples begin an experiment, or add to one.
@@ -159,7 +164,7 @@ func (p *Matrices) unpack() []*mat.Dense {
 
 // Empty reports whether the edit does nothing.
 func (e *Edit) Empty() bool {
-	return e.File == nil && e.Table == nil && e.Pin == nil && e.Unpin == "" && len(e.Set)+len(e.Drop)+len(e.Samples) == 0
+	return e.File == nil && e.Table == nil && e.Pin == nil && e.Trial == nil && e.Unpin == "" && len(e.Set)+len(e.Drop)+len(e.Samples) == 0
 }
 
 // Apply returns the state after an edit. States that descend from one another share their
@@ -195,6 +200,9 @@ func (s *State) Apply(e *Edit) (*State, error) {
 		}
 		next.Pins = append(slices.Clip(next.Pins), Pin{*e.Pin, next.Spec})
 	}
+	if e.Trial != nil {
+		next.trial, next.tried = e.Trial, next.Spec
+	}
 	if e.Unpin != "" {
 		next.Pins = slices.DeleteFunc(slices.Clone(next.Pins), func(p Pin) bool { return p.Label == e.Unpin })
 	}
@@ -215,6 +223,7 @@ func (s *State) applyData(e *Edit) error {
 	if len(e.Drop)+len(e.Samples) == 0 {
 		return nil
 	}
+	s.trial = nil // the gains change with the data
 	dropped := slices.Sorted(slices.Values(e.Drop))
 	s.Experiments = slices.DeleteFunc(slices.Clone(s.Experiments), func(x Experiment) bool {
 		_, found := slices.BinarySearch(dropped, x.Number)

@@ -70,7 +70,7 @@ func (s *Session) save() {
 	}
 	data, err := s.encode(st.written)
 	if err == nil {
-		err = st.append(data, slices.ContainsFunc(pending, func(r *record) bool { return r.Edit != nil && r.Edit.Samples != nil }))
+		err = st.append(data, slices.ContainsFunc(pending, func(r *record) bool { return r.Edit != nil && (r.Edit.Samples != nil || r.Edit.Trial != nil) }))
 	}
 	if st.err = files.Explain("save", st.path, err); err == nil {
 		st.written = len(s.records)

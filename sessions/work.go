@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"lqtui/core/lq"
 	"lqtui/core/sdp"
 )
 
@@ -44,6 +45,9 @@ func (w Work) collect(ctx context.Context, s *Session, setup *Setup) (*Setup, er
 // Solve collects if the method needs data, and designs. A design that the session holds for
 // this very state is not made again.
 func (w Work) Solve(ctx context.Context, s *Session) (*Outcome, error) {
+	if err := s.State().Spec.CheckSize(s.State().Table); err != nil {
+		return nil, err
+	}
 	setup, err := s.State().Setup(nil)
 	if err != nil {
 		return nil, err
@@ -65,4 +69,17 @@ func (w Work) Solve(ctx context.Context, s *Session) (*Outcome, error) {
 		outcome, err = analysis.Solve(ctx, w.Iterated)
 	}
 	return outcome, err
+}
+
+// Try runs a design on the rig, and records the run in the session and the outcome. A design
+// whose solver gave up is not run.
+func (w Work) Try(ctx context.Context, s *Session, o *Outcome) (err error) {
+	if o.Design.Status == lq.NotConverged {
+		return nil
+	}
+	s.Solved(o)
+	if o.Trial, err = o.Try(ctx, w.Rig); o.Trial != nil {
+		err = errors.Join(err, s.Do(&Edit{Trial: o.Trial}))
+	}
+	return err
 }

@@ -55,6 +55,7 @@ type app struct {
 	loading job
 
 	keyboard keyboard
+	ahead    typeAhead
 	targets  []target
 	commands []tea.Cmd
 }
@@ -63,7 +64,9 @@ type app struct {
 type woken struct{}
 
 func newApp(ctx context.Context, options Options, folder string) *app {
-	return &app{runner: runner{ctx: ctx, wake: make(chan struct{}, 1)}, options: options, folder: folder}
+	a := &app{runner: runner{ctx: ctx, wake: make(chan struct{}, 1)}, options: options, folder: folder}
+	a.drained = a.catchUp
+	return a
 }
 
 func (a *app) Init() tea.Cmd {
@@ -90,12 +93,12 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case tea.KeyPressMsg:
 		a.keyboard.feed(&a.runner, msg, a.press)
 	case tea.PasteMsg:
-		if t, ok := a.focus().(typist); ok {
-			a.toast = message{}
-			t.typed(msg)
-		}
+		a.keyboard.flush(a.press)
+		a.take(msg)
 	case tea.MouseClickMsg:
-		a.click(msg.X, msg.Y)
+		if msg.Button == tea.MouseLeft && len(a.ahead.waiting) == 0 { // it would overtake them
+			a.click(msg.X, msg.Y)
+		}
 	case tea.MouseWheelMsg:
 		if msg.Button == tea.MouseWheelUp {
 			a.press(tea.KeyPressMsg{Code: tea.KeyUp})
@@ -162,47 +165,14 @@ func (a *app) commonBindings() []binding {
 		{keys: ":", help: "open the command palette", run: do(a.openPalette)},
 		{keys: "?", bar: "help", help: "show the keys", run: do(a.openHelp)},
 		{keys: "M", help: "turn the mouse on or off", run: do(func() {
-			a.options.Mouse = !a.options.Mouse
-			a.say(map[bool]string{true: "The mouse is on: click tabs, rows and charts.", false: "The mouse is off."}[a.options.Mouse])
+			if a.options.Mouse = !a.options.Mouse; a.options.Mouse {
+				a.say("The mouse is on: click tabs, rows and charts.")
+			} else {
+				a.say("The mouse is off.")
+			}
 		})},
 		{keys: "q", help: "quit (so does ctrl+c; ctrl+z suspends)", run: do(a.quit)},
 	}
-}
-
-func (a *app) press(key tea.KeyPressMsg) {
-	a.toast = message{}
-	switch name := key.String(); name {
-	case "ctrl+c":
-		a.quit()
-	case "ctrl+z":
-		a.commands = append(a.commands, tea.Suspend)
-	case "ctrl+l":
-		a.commands = append(a.commands, tea.ClearScreen)
-	default:
-		if !a.invoke(name) {
-			if t, ok := a.focus().(typist); ok {
-				t.typed(key)
-			}
-		}
-	}
-}
-
-// invoke runs the first working binding of a key, or else says why there is none.
-func (a *app) invoke(key string) (bound bool) {
-	reason := ""
-	for _, b := range a.bindings() {
-		which := b.which(key)
-		if which >= 0 && b.disabled == "" {
-			b.run(which)
-			return true
-		} else if which >= 0 && reason == "" {
-			reason = b.disabled
-		}
-	}
-	if reason != "" && key != "esc" {
-		a.warn(reason)
-	}
-	return reason != ""
 }
 
 func (a *app) say(text string)  { a.toast = message{text, cell.Good} }
@@ -248,6 +218,7 @@ func (a *app) ifSaved(question string, then func()) {
 
 // close ends all work and saves. It returns the session's file, if it has one.
 func (a *app) close() (path string, err error) {
+	a.forgetWaiting()
 	a.loading.abandon()
 	if a.replay != nil {
 		a.replay.end()

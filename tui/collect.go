@@ -56,7 +56,7 @@ func (s *collectScreen) bindings() []binding {
 		for _, x := range experiments {
 			e.Drop = append(e.Drop, x.Number)
 		}
-		s.app.say("Dropped " + sessions.Count(len(e.Drop), "experiment") + "; z brings it back.")
+		s.app.say("Dropped " + sessions.Count(len(e.Drop), "experiment") + "; z undoes that.")
 		s.do(e)
 	}
 	fs, todo := s.fields(), s.remaining()
@@ -119,26 +119,32 @@ func (s *collectScreen) draw(f *frame, r cell.Rect) {
 		f.notice(r, "Collect", unless(s.fault == nil, "The problem must be mended before there can be experiments."))
 		return
 	}
-	lower, r := r.CutBottom(clamp(r.H/3, 5, max(len(s.active())+2, len(s.setup.Problem.Signals())+6)))
+	// A low window has no lower panels, and an inspected step takes the place of the traces.
+	var lower cell.Rect
+	if r.H >= 15 {
+		lower, r = r.CutBottom(clamp(r.H/3, 5, max(len(s.active())+2, len(s.setup.Problem.Signals())+6)))
+	}
 	strip, upper := r.CutBottom(4)
 	if s.analysis.Problem.Period == 1 {
 		strip, upper = r.CutBottom(3)
 	}
-	charts := upper.Columns(2)
-	if charts[0].H >= 16 {
-		var inputs cell.Rect
-		inputs, charts[0] = charts[0].CutBottom(charts[0].H * 2 / 5)
-		s.drawTraces(f, charts[0], inputs)
-	} else {
+	charts, k := upper.Columns(2), s.inspected()
+	switch {
+	case lower.Empty() && s.cursor >= 0:
+		s.drawStep(f, charts[0], k)
+	case charts[0].H >= 16:
+		inputs, states := charts[0].CutBottom(charts[0].H * 2 / 5)
+		s.drawTraces(f, states, inputs)
+	default:
 		s.drawTraces(f, charts[0], cell.Rect{})
 	}
-	k := s.inspected()
 	view := s.ranks.of(s.analysis.Fit)
 	view.drawChart(f, charts[1], k, s.cursor >= 0, func(step int) { s.cursor = step })
 	view.drawStrip(f, strip, k, func(step int) { s.cursor = step })
-	panels := lower.Columns(2)
-	s.drawList(f, panels[0])
-	s.drawStep(f, panels[1], k)
+	if panels := lower.Columns(2); !lower.Empty() {
+		s.drawList(f, panels[0])
+		s.drawStep(f, panels[1], k)
+	}
 }
 
 // drawTraces shows the chosen experiment. With no room for both, it shows the states or the inputs.
@@ -174,7 +180,7 @@ func (s *collectScreen) drawList(f *frame, box cell.Rect) {
 	p, active := s.setup.Problem, s.active()
 	title := "Experiments"
 	if kept := len(s.setup.Scouts); kept > 0 {
-		title += fmt.Sprintf(", after %d to find feedback", kept)
+		title = fmt.Sprintf("Runs, after %d to find feedback", kept)
 	} else if s.setup.Aside > 0 {
 		title += fmt.Sprintf(", %d others kept aside", s.setup.Aside)
 	}
@@ -229,28 +235,40 @@ func (s *collectScreen) drawStep(f *frame, box cell.Rect, k int) {
 		r = f.paragraph(r, lack, wary)
 	}
 	values, direction := s.ranks.spectrum(k)
+	if len(values) == 0 { // none of the samples is of any use
+		return
+	}
 	var terms, numbers []string
 	for _, i := range largestFirst(direction) {
 		if math.Abs(direction[i]) >= 0.25 && len(terms) < 4 {
-			terms = append(terms, fmt.Sprintf("%+.1f·%s", direction[i], data.Name(i)))
+			terms = append(terms, fmt.Sprintf("%+.1f*%s", direction[i], data.Name(i)))
 		}
 	}
 	for _, v := range values {
 		numbers = append(numbers, chart.Number(v, 2))
 	}
 	r = f.paragraph(r, "least excited: "+strings.Join(terms, " "), plain)
-	if r.H <= len(values) {
-		f.paragraph(r, "σ "+strings.Join(numbers, "  ")+"  floor "+chart.Number(step.Floor, 2), plain)
+	if r.H <= min(len(values), 5) {
+		// The smallest values matter most, so those after the largest give way first.
+		line := func() string { return "σ " + strings.Join(numbers, "  ") + "  floor " + chart.Number(step.Floor, 2) }
+		for len(numbers) > 3 && len(cell.Wrap(line(), r.W)) > r.H {
+			numbers = slices.Replace(numbers, 1, 3, "…")
+		}
+		f.paragraph(r, line(), plain)
 		return
 	}
+	skipped := max(0, len(values)+1-r.H)
 	// Each bar runs on a log scale from the noise floor, or from a millionth if that is higher.
 	low := math.Log10(min(max(step.Floor, 1e-6), values[len(values)-1]+1e-12) / 3)
 	for i, v := range append(values[:len(values):len(values)], step.Floor) {
+		if i < skipped {
+			continue
+		}
 		label, style := fmt.Sprintf("σ%d", i+1), cell.Style{Color: cell.Accent}
 		if i == len(values) {
 			label, style = "floor", wary
 		}
-		f.gauge(f.Text(r.Row(i), fmt.Sprintf("%-6s%-8s", label, chart.Number(v, 2)), plain), (math.Log10(v)-low)/(math.Log10(values[0])-low), style)
+		f.gauge(f.Text(r.Row(i-skipped), fmt.Sprintf("%-6s%-8s", label, chart.Number(v, 2)), plain), (math.Log10(v)-low)/(math.Log10(values[0])-low), style)
 	}
 }
 

@@ -3,6 +3,7 @@ package tui
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"lqtui/sessions"
@@ -11,6 +12,8 @@ import (
 // collector is the part of the workbench that runs experiments.
 type collector struct {
 	rig        *sessions.Rig
+	rigCommand string
+	dismissed  sync.WaitGroup // rigs that have been told to stop
 	collecting job
 	// playing takes steps by the clock. All steps of one play are undone together.
 	playing, joined bool
@@ -31,9 +34,9 @@ func (w *workbench) cannotCollect() string {
 	case w.fault != nil:
 		return "mend the problem first: " + sessions.Message(w.fault)
 	case w.rig == nil && w.setup.Measured():
-		return "these data are measured, so more must come from logs or a rig (press : and type data or rig)"
+		return "these data are measured, so more must come from logs or a rig (R starts one)"
 	case w.rig == nil && !w.setup.CanSimulate():
-		return "there is no plant to run experiments on; define one on the System screen, or press : and type rig"
+		return "there is no plant to run experiments on; define one on the System screen, or start a rig with R"
 	}
 	return ""
 }
@@ -128,6 +131,3 @@ func (w *workbench) pause() {
 	w.playing, w.queued = false, nil
 	w.beat.abandon()
 }
-
-func (w *workbench) stopRig() error  { return nil }
-func (w *workbench) rigFailed(error) {}

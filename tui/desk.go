@@ -78,7 +78,10 @@ func (d *desk) bindings() []binding {
 	return append([]binding{
 		{keys: "esc", bar: "stop", help: "stop collecting or solving", disabled: unless(d.busyCollecting() || d.solving.busy() || a.loading.busy(), "nothing is running"), run: do(d.stop)},
 		{keys: "a", bar: collectBar, help: "collect all remaining experiments", disabled: d.cannotCollect(), run: do(func() {
-			if d.pause(); d.tab != tuneTab {
+			if d.playing {
+				d.pause()
+			}
+			if d.tab != tuneTab {
 				d.show(collectTab)
 			}
 			d.collect(sessions.Collection{})
@@ -92,7 +95,8 @@ func (d *desk) bindings() []binding {
 		{keys: "1 2 3 4 5 6", help: "switch screens", run: func(which int) { d.show(tab(which)) }},
 		{keys: "z", bar: "undo", help: "undo", disabled: cmp.Or(d.frozen(), unless(canUndo, "there is nothing to undo")), run: do(d.undo)},
 		{keys: "Z", help: "redo", disabled: cmp.Or(d.frozen(), unless(canRedo, "there is nothing to redo")), run: do(d.redo)},
-	}, d.fileBindings()...)
+		d.exportBinding(),
+	}, append(d.rigBindings(), d.fileBindings()...)...)
 }
 
 func (d *desk) undo() {
@@ -128,7 +132,9 @@ func (d *desk) collectBadge() (string, cell.Style) {
 	switch {
 	case d.remaining():
 		done := d.setup.Counted(d.rig)
-		if at := d.setup.Unfinished(d.rig); at >= 0 {
+		if at := d.setup.Unfinished(d.rig); at >= 0 && at < done-1 {
+			return "short", wary // the experiments are there, but the horizon has outgrown them
+		} else if at >= 0 {
 			done = min(done-1, at)
 		}
 		return fmt.Sprintf("%d/%d", done, max(d.setup.Counted(d.rig), d.setup.Problem.Collect.Experiments)), wary
@@ -166,6 +172,24 @@ func (d *desk) storage() (string, cell.Style) {
 	return "", muted
 }
 
+// tabLabels shortens the names of the other screens, from the last, until the tabs fit a width.
+func (d *desk) tabLabels(width int) []string {
+	labels := make([]string, len(tabNames))
+	for i, name := range tabNames {
+		badge, _ := d.badge(tab(i))
+		labels[i] = fmt.Sprintf("%d %s", i+1, name)
+		width -= cell.Width(strings.TrimSpace(labels[i]+" "+badge)) + len("[]")
+	}
+	for _, keep := range []int{len("1 Sys"), len("1")} {
+		for i, label := range slices.Backward(labels) {
+			if width < 0 && tab(i) != d.tab {
+				labels[i], width = label[:keep], width+len(label)-keep
+			}
+		}
+	}
+	return labels
+}
+
 // drawTabs draws the top line: the pipeline and its state.
 func (d *desk) drawTabs(f *frame, r cell.Rect) {
 	text, style := d.storage()
@@ -173,13 +197,11 @@ func (d *desk) drawTabs(f *frame, r cell.Rect) {
 	if d.rig != nil {
 		r = f.TextRight(r, "rig ", wary)
 	}
-	for i, name := range tabNames {
+	for i, label := range d.tabLabels(r.W) {
 		badge, badgeStyle := d.badge(tab(i))
-		label, style, edges := fmt.Sprintf("%d %s", i+1, name), plain, "  "
+		style, edges := plain, "  "
 		if tab(i) == d.tab {
 			style, edges = accent, "[]"
-		} else if f.Bounds().W < 80 {
-			label = fmt.Sprintf("%d %.3s", i+1, name)
 		}
 		area := r
 		r = f.Text(f.Text(f.Text(r, edges[:1]+label, style), strings.TrimRight(" "+badge, " "), badgeStyle), edges[1:], style)

@@ -30,7 +30,7 @@ func (e *editor) bindings() []binding {
 		})},
 		{keys: "esc", bar: "cancel", run: do(func() {
 			if e.input.text() != e.field.value && e.input.text() != "" {
-				e.form.unfinished = [2]string{e.field.name, e.input.text()}
+				e.form.unfinished = unfinishedText{e.field.name, e.input.text()}
 			}
 			e.close()
 		})},

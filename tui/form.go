@@ -49,10 +49,12 @@ type form struct {
 	list   list
 	col    int
 	// shift is how many columns of the chosen grid are scrolled out of view.
-	shift int
-	// unfinished is text whose editing was cut short, by the field's name.
-	unfinished [2]string
+	shift      int
+	unfinished unfinishedText
 }
+
+// unfinishedText is what had been typed into a field when its editing was cut short.
+type unfinishedText struct{ field, text string }
 
 func (fm *form) rows() []formRow {
 	if fm.built != fm.state() {
@@ -148,11 +150,11 @@ func (fm *form) edit() {
 	if fd.implied {
 		e.input = newInput("")
 	}
-	if fm.app.dialog = e; fm.unfinished[0] == fd.name {
-		e.input = newInput(fm.unfinished[1])
+	if fm.app.dialog = e; fm.unfinished.field == fd.name {
+		e.input = newInput(fm.unfinished.text)
 		e.check()
 	}
-	fm.unfinished = [2]string{}
+	fm.unfinished = unfinishedText{}
 }
 
 // typed takes a paste straight into the chosen field.
@@ -189,7 +191,7 @@ func (fm *form) drawForm(f *frame, box cell.Rect, title string, labels int) {
 		}
 		label, r := r.CutLeft(labels + 1)
 		label.W--
-		f.Text(label, row.label, style)
+		f.Text(label, abridge(row.label, label.W), style)
 		if fd := row.fields[0]; i == fm.list.at && fd.step != nil {
 			r = f.TextRight(r, "◂▸", accent)
 		}
@@ -227,7 +229,7 @@ func (fm *form) drawGridRow(f *frame, r cell.Rect, at int, labelStyle cell.Style
 	row, chosenRow := fm.cached[at], fm.cached[fm.list.at]
 	label, r := r.CutLeft(row.widths[0] + 1)
 	f.Text(label, row.label, labelStyle)
-	widths, limit := row.widths[1:], r.W
+	widths, limit, edge := row.widths[1:], r.W, r.X+r.W
 	total := func(columns []int) (sum int) {
 		for _, w := range columns {
 			sum += min(w, limit) + 1
@@ -250,11 +252,19 @@ func (fm *form) drawGridRow(f *frame, r cell.Rect, at int, labelStyle cell.Style
 	for col := first; col < len(widths); col++ {
 		width := min(widths[col], limit)
 		if width > r.W {
-			f.TextRight(r, "▸", muted)
+			f.Set(edge, r.Y, '▸', muted)
 			return
 		}
 		area, _ := r.CutLeft(width + gap - 1)
 		fm.drawValue(f, area, at, col)
 		_, r = r.CutLeft(width + gap)
 	}
+}
+
+// abridge shortens a label in the middle, since names often differ only at the end.
+func abridge(label string, width int) string {
+	if runes := []rune(label); len(runes) > width && width > 4 {
+		return string(runes[:width-3]) + "…" + string(runes[len(runes)-2:])
+	}
+	return label
 }

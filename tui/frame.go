@@ -111,7 +111,7 @@ func (a *app) frame() *frame {
 	top, body := f.Bounds().CutTop(1)
 	keys, body := body.CutBottom(1)
 	line := a.message()
-	foot, body := body.CutBottom(clamp(len(cell.Wrap(line.text, a.width-2)), 1, 3))
+	foot, body := body.CutBottom(clamp(len(cell.Wrap(line.text, a.width-2)), 1, max(3, a.height/5)))
 
 	if a.front != nil {
 		f.Text(f.Text(top, " lqtui", accent), "  optimal control from data", muted)
@@ -131,10 +131,12 @@ func (a *app) frame() *frame {
 // message picks the most pressing thing to say.
 func (a *app) message() message {
 	switch {
+	case a.ahead.noticed:
+		return a.waitingMessage()
 	case a.toast.text != "":
 		return a.toast
 	case a.loading.busy():
-		return message{"Reading…", cell.Muted}
+		return message{"Reading… Press esc to stop.", cell.Muted}
 	case a.replay != nil:
 		return a.replay.guide()
 	case a.desk != nil && a.desk.session.Saved() != nil:

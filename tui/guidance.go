@@ -16,6 +16,8 @@ func (w *workbench) nextStep() message {
 	switch {
 	case w.fault != nil:
 		return message{explain(w.fault, field{}) + ". Mend it on the System screen (1), or undo (z).", cell.Bad}
+	case w.busyCollecting() && w.rig != nil:
+		return message{"The rig is running… Press esc to stop; the samples so far are kept.", cell.Warn}
 	case w.busyCollecting():
 		return message{"Collecting… Press esc to stop; the samples so far are kept.", cell.Plain}
 	case w.slow():
@@ -30,12 +32,14 @@ func (w *workbench) nextStep() message {
 		return message{}
 	case !w.fresh() && !w.setup.Problem.Design.Method.UsesData():
 		return message{"This method uses the model, and needs no data. Press s to solve.", cell.Good}
+	case !w.fresh() && noisySteps(w.analysis.Fit) > 0:
+		return message{fmt.Sprintf("The rank is full, but noise hides part of the data at %s. On Collect, n adds a run and + raises the amplitude; or press s to solve now.", sessions.Count(noisySteps(w.analysis.Fit), "step")), cell.Warn}
 	case !w.fresh():
 		return message{"The data are enough. Press s to solve.", cell.Good}
 	case w.outcome.Design.Status != lq.Optimal:
 		return message{sentence(w.outcome.Trouble()), cell.Warn}
 	}
-	return message{"The gains are ready. Press 4 to see them and tune the weights.", cell.Good}
+	return message{"The gains are ready. Press 4 to see and tune them.", cell.Good}
 }
 
 func (w *workbench) dataAdvice(shortfall *lq.Shortfall) message {

@@ -33,8 +33,8 @@ func (s *historyScreen) chosen() int {
 func (s *historyScreen) bindings() []binding {
 	at, replaying := s.chosen(), unless(!s.readOnly, s.frozen())
 	return append(s.list.bindings("a point in the history", len(s.session.Nodes()), nil),
-		binding{keys: "enter", bar: "jump here", help: "jump to it; what came after is kept", disabled: cmp.Or(s.frozen(), unless(at != s.session.Current(), "you are here")), run: do(func() { s.goTo(at) })},
-		binding{keys: "n", bar: "note", help: "add a note to it", disabled: replaying, run: do(func() {
+		binding{keys: "enter", bar: "jump here", help: "jump to the chosen point; what came after is kept", disabled: cmp.Or(s.frozen(), unless(at != s.session.Current(), "you are here")), run: do(func() { s.goTo(at) })},
+		binding{keys: "n", bar: "note", help: "add a note to the chosen point", disabled: replaying, run: do(func() {
 			s.app.dialog = newPrompt(s.app, "Note", "", nil, func(text string) { s.note(at, text) })
 		})},
 		binding{keys: "r", bar: "replay", help: "replay the session", disabled: s.frozen(), run: do(func() {

@@ -17,6 +17,8 @@ type runner struct {
 	posted []func()
 
 	running int // jobs that have not posted their end; timers do not count
+	// drained is called after each batch of updates.
+	drained func()
 }
 
 // job is a place for one piece of background work at a time.
@@ -64,6 +66,7 @@ func (r *runner) drain() {
 	for _, update := range updates {
 		update()
 	}
+	r.drained()
 }
 
 // start abandons what a job was doing, and gives it other work.

@@ -18,9 +18,9 @@ func (a *app) begin() error {
 		}
 		request.Problem = a.options.Session
 	}
-	request.Access = sessions.Resume
+	request.Access, request.Choose = sessions.Resume, true
 	session, err := sessions.Open(a.ctx, request)
-	if a.importLogs(request, err) {
+	if a.importLogs(err) {
 		return nil
 	} else if err != nil {
 		return err
@@ -56,7 +56,7 @@ func (a *app) keep(session *sessions.Session) (*sessions.Session, error) {
 
 // open loads something in the background, and puts it on the desk.
 func (a *app) open(request sessions.Request) {
-	request.Access = sessions.Resume
+	request.Access, request.Choose = sessions.Resume, true
 	if a.desk != nil && sameFile(a.desk.session.Path(), request.Problem) {
 		a.front = nil
 		return
@@ -64,7 +64,7 @@ func (a *app) open(request sessions.Request) {
 	a.start(&a.loading, func(ctx context.Context, _ func(func())) func() {
 		session, err := sessions.Open(ctx, request)
 		return func() {
-			if !a.importLogs(request, err) {
+			if !a.importLogs(err) {
 				a.opened(session, err)
 			}
 		}
@@ -96,6 +96,10 @@ func (a *app) adopt(session *sessions.Session) error {
 	session.SaveUnder(a.folder)
 	a.remember(session)
 	a.desk, a.front = newDesk(a, session, false), nil
+	if command := a.options.Rig; command != "" {
+		a.options.Rig = "" // it was meant for the first problem alone
+		a.desk.startRig(command)
+	}
 	a.announce(session.Notices)
 	return nil
 }
@@ -105,5 +109,3 @@ func (a *app) remember(session *sessions.Session) {
 		_ = sessions.Remember(a.folder, session.Path()) // the list of recent sessions is a convenience
 	}
 }
-
-func (a *app) importLogs(sessions.Request, error) bool { return false }

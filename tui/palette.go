@@ -36,6 +36,8 @@ func (d *desk) commands() []command {
 		{"note", "TEXT", "add a note to the history", nil, func(text string) { d.note(d.session.Current(), text) }},
 		{"data", "PATH", "use logs as this problem's data", completePath, path(d.useLogs)},
 		{"open", "PATH", "open a problem, session, log or example", completePath, path(func(p string) { a.open(sessions.Request{Problem: p}) })},
+		{"export", "FILE", "export the design, by the file's ending", completePath, path(d.export)},
+		{"rig", "COMMAND", "start a rig", nil, d.startRig},
 		{"save", "FILE", "save the session under another name", completePath, path(d.saveAs)},
 		{"write", "FILE", "write the problem to a file", completePath, path(d.writeProblem)},
 	}
@@ -46,6 +48,7 @@ type offer struct {
 	text, detail string
 	disabled     string
 	completion   string
+	isCommand    bool
 	run          func()
 }
 
@@ -54,22 +57,47 @@ type palette struct {
 	app      *app
 	input    *input
 	list     list
-	keys     []binding
 	commands []command
 	offers   []offer
 }
 
 func (a *app) openPalette() {
-	p := &palette{app: a, input: newInput(""), keys: a.screenBindings()}
+	p := &palette{app: a, input: newInput("")}
 	if a.front == nil {
-		d := a.shown()
-		p.commands = d.commands()
-		for i, name := range tabNames {
-			p.keys = append(p.keys, binding{keys: string(rune('1' + i)), help: "go to " + name, run: do(func() { d.show(tab(i)) })})
-		}
+		p.commands = a.shown().commands()
 	}
 	p.search()
 	a.dialog = p
+}
+
+// keys are the bindings of the screen beneath, as they are now.
+func (p *palette) keys() []binding {
+	a := p.app
+	keys := a.screenBindings()
+	if a.front == nil {
+		for i, name := range tabNames {
+			keys = append(keys, binding{keys: string(rune('1' + i)), help: "go to " + name, run: do(func() { a.shown().show(tab(i)) })})
+		}
+	}
+	return keys
+}
+
+// present brings an offer up to date: jobs may have ended since it was made.
+func (p *palette) present(o offer) offer {
+	if o.completion != "" {
+		return o
+	} else if o.isCommand {
+		o.disabled = p.app.shown().frozen()
+		return o
+	}
+	o.disabled = "that can no longer be done"
+	for _, b := range p.keys() {
+		if b.help == o.text {
+			o.disabled, o.run = b.disabled, func() { b.run(0) }
+			break
+		}
+	}
+	return o
 }
 
 func (p *palette) search() {
@@ -92,9 +120,9 @@ func (p *palette) search() {
 			p.offers = append(p.offers, offer{text: c.name + " " + c.argument + ": " + c.help, completion: c.name + " "})
 		}
 	}
-	for _, b := range p.keys {
+	for _, b := range p.keys() {
 		if !strings.Contains(b.keys, " ") && b.keys != ":" && matches(b.help) {
-			p.offers = append(p.offers, offer{text: b.help, detail: b.label(), disabled: b.disabled, run: func() { b.run(0) }})
+			p.offers = append(p.offers, offer{text: b.help, detail: b.label(), disabled: unless(passing(b.disabled), b.disabled)})
 		}
 	}
 	// What begins with the typed text comes first, and what does not work now last.
@@ -109,7 +137,7 @@ func (p *palette) search() {
 
 func (p *palette) offerArguments(c command, argument string) {
 	if argument != "" && (c.name != "set" || strings.Contains(argument, "=")) {
-		p.offers = append(p.offers, offer{text: c.name + " " + argument, detail: "enter", run: func() { c.run(argument) }})
+		p.offers = append(p.offers, offer{text: c.name + " " + argument, detail: "enter", isCommand: true, run: func() { c.run(argument) }})
 	}
 	if c.complete == nil {
 		return
@@ -122,7 +150,7 @@ func (p *palette) offerArguments(c command, argument string) {
 }
 
 func (p *palette) choose(o offer) {
-	switch {
+	switch o = p.present(o); {
 	case o.completion != "":
 		p.input.set(o.completion)
 		p.search()
@@ -135,7 +163,10 @@ func (p *palette) choose(o offer) {
 }
 
 func (p *palette) bindings() []binding {
-	none := unless(len(p.offers) > 0, "nothing matches")
+	none := "nothing matches"
+	if len(p.offers) > 0 {
+		none = p.present(p.offers[p.list.at]).disabled
+	}
 	completes := slices.IndexFunc(p.offers[min(p.list.at, len(p.offers)):], func(o offer) bool { return o.completion != "" })
 	return append(p.list.bindings("", len(p.offers), nil)[:2],
 		binding{keys: "enter", bar: "run", disabled: none, run: do(func() { p.choose(p.offers[p.list.at]) })},

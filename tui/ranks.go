@@ -84,10 +84,27 @@ func (v *rankView) drawChart(f *frame, r cell.Rect, cursor int, showCursor bool,
 	}
 	if c.Series = []chart.Series{sigma}; slices.ContainsFunc(v.floor, func(f float64) bool { return f > 0 }) {
 		c.Series = append(c.Series, floor)
+	} else if weakest := v.fit.Steps[v.weakest]; weakest.Samples > 0 {
+		if note := " (floor " + chart.Number(weakest.Floor, 1) + ")"; cell.Width(c.Title+note)+4 <= r.W {
+			c.Title += note
+		}
 	}
 	if plot := c.Draw(f.Grid, r); len(v.sigma) > 1 {
 		f.onClick(plot.Area, func(x int) { pick(clamp(int(math.Round(plot.XAt(x))), 0, len(v.sigma)-1)) })
 	}
+}
+
+// noisy reports whether a step has full rank only if its noise is counted as signal.
+func noisy(s lq.StepRank, size int) bool { return s.Rank == size && s.Sigma < s.Floor }
+
+func noisySteps(fit *lq.Fit) (count int) {
+	size := fit.Data().States + fit.Data().Inputs
+	for _, s := range fit.Steps {
+		if noisy(s, size) {
+			count++
+		}
+	}
+	return count
 }
 
 // grade is how a step looks in the strip, with or without colour.
@@ -97,7 +114,7 @@ func grade(s lq.StepRank, size int) (rune, cell.Style) {
 		return '·', muted
 	case s.Lack != lq.Nothing:
 		return '░', wary
-	case s.Rank == size && s.Sigma < s.Floor:
+	case noisy(s, size):
 		return '▒', wary
 	}
 	return '█', good

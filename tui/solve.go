@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -28,7 +30,7 @@ func (s *solveScreen) bindings() []binding {
 
 func (w *workbench) warningsBinding() binding {
 	some := w.outcome != nil && len(w.outcome.Warnings) > 0
-	return binding{keys: "!", bar: "warnings", help: "read the design's warnings", disabled: unless(some, "there are no warnings"), run: do(func() {
+	return binding{keys: "!", bar: "warnings", help: "read the design's warnings", disabled: unless(some, cmp.Or(w.expected(), "there are no warnings")), run: do(func() {
 		text := ""
 		for _, warning := range w.outcome.Warnings {
 			text += "\n\n" + sentence(warning)
@@ -76,15 +78,18 @@ func (s *solveScreen) draw(f *frame, r cell.Rect) {
 }
 
 func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
-	p := s.setup.Problem
+	p, unsolved := s.setup.Problem, s.solving.busy() || s.failure != nil || s.outcome == nil
+	if !unsolved {
+		p = s.outcome.Problem // which may be stale
+	}
 	r := f.Box(box, "Method "+p.Design.Method.String(), false).Inset(1, 0)
 	n, m := p.Dims()
 	size := fmt.Sprintf("%s, %s, %s", sessions.Count(n, "state"), sessions.Count(m, "input"), sessions.Count(p.Cost.Horizon, "step"))
-	if s.solving.busy() || s.failure != nil || s.outcome == nil {
+	if unsolved {
 		status, done := "Cancelled", s.progress()
 		if s.solving.busy() {
 			status = "Solving for " + report.Duration(time.Since(s.solving.current.began))
-		} else if s.failure != errCancelled {
+		} else if !errors.Is(s.failure, errCancelled) {
 			status = "No result"
 		}
 		f.Text(f.Text(r.Row(0), status, cell.Style{Color: cell.Warn, Bold: true}), " · "+sessions.Count(max(len(s.iterations)-1, 0), "iteration"), plain)

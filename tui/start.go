@@ -144,15 +144,16 @@ func (s *startScreen) move(by int) {
 func (s *startScreen) bindings() []binding {
 	a := s.app
 	return []binding{
-		{keys: "up down", bar: "choose", help: "choose", run: both(s.move)},
+		{keys: "up down", bar: "choose", help: "choose an example, a session or a file", run: both(s.move)},
 		{keys: "pgup pgdown", help: "move a page", run: both(func(d int) { s.move(d * max(2, s.lists[s.side].height-1)) })},
-		{keys: "enter", bar: "open", help: "open it", disabled: unless(s.chosen().open != nil, "there is nothing here"), run: do(func() { s.chosen().open() })},
+		{keys: "enter", bar: "open", help: "open the chosen one", disabled: unless(s.chosen().open != nil, "there is nothing here"), run: do(func() { s.chosen().open() })},
 		{keys: "tab", bar: []string{"files", "examples"}[s.side], help: "switch between the lists", run: do(func() { s.side = 1 - s.side })},
 		{keys: "n", bar: "new system", help: "define a new system", run: do(s.columns[0][0].open)},
 		{keys: "/", bar: "type a path", help: "type a path or a pattern", run: do(func() {
 			a.askPath("Open", "", func(path string) { a.open(sessions.Request{Problem: path}) })
 		})},
 		{keys: "backspace", help: "go up a folder", run: do(func() { s.browse(filepath.Dir(s.folder)) })},
+		{keys: "esc", bar: "stop", help: "stop reading", disabled: unless(a.loading.busy(), "nothing is being read"), run: do(a.loading.abandon)},
 		{keys: "esc", bar: "back", help: "go back to the open session", disabled: unless(a.desk != nil, "no session is open"), run: do(func() { a.front = nil })},
 	}
 }

@@ -50,7 +50,7 @@ func (s *tuneScreen) weights() []formRow {
 
 // noDesign is the reason why there are no present gains, if there is one.
 func (w *workbench) noDesign() string {
-	return unless(w.fresh() && w.outcome.Loop != nil, "there are no gains for these settings yet")
+	return unless(w.fresh() && w.outcome.Loop != nil, cmp.Or(w.expected(), "there are no gains for these settings yet"))
 }
 
 func (w *workbench) pinBinding() binding {
@@ -62,11 +62,13 @@ func (w *workbench) pinBinding() binding {
 }
 
 func (s *tuneScreen) bindings() []binding {
-	return slices.Concat(s.form.bindings(), []binding{s.pinBinding()}, s.charts.bindings(), []binding{s.warningsBinding()})
+	exports := s.exportBinding()
+	exports.bar = "export"
+	return slices.Concat(s.form.bindings(), []binding{s.pinBinding(), s.trialBinding(), exports}, s.charts.bindings(), []binding{s.warningsBinding()})
 }
 
 func (s *tuneScreen) guide() message {
-	if !s.fresh() && (s.obstacle() != nil || s.slow() || s.busyCollecting() || s.outcome == nil) {
+	if s.busyCollecting() || !s.fresh() && (s.obstacle() != nil || s.slow() || s.outcome == nil) {
 		return s.nextStep()
 	}
 	o := s.outcome
@@ -75,6 +77,9 @@ func (s *tuneScreen) guide() message {
 	}
 	if o.Loop == nil || o.Design.Status != lq.Optimal {
 		return message{sentence(o.Trouble()), cell.Warn}
+	}
+	if trial := s.trial(); trial != nil {
+		return message{sentence(trial.String()), cell.Accent}
 	}
 	text := fmt.Sprintf("%s · solved in %s", strings.Replace(report.Response(o), ", ", " · ", 1), report.Duration(o.Elapsed))
 	if count := len(o.Warnings); count > 0 {
@@ -96,7 +101,11 @@ func (s *tuneScreen) draw(f *frame, r cell.Rect) {
 		split, side = side.CutBottom(8)
 		s.drawSplit(f, split)
 	}
-	s.drawForm(f, side, "Weights", side.W/2-3)
+	labels := 0
+	for _, row := range s.rows() {
+		labels = max(labels, cell.Width(row.label))
+	}
+	s.drawForm(f, side, "Weights", min(labels, side.W-13))
 	if !drawn {
 		f.notice(charts, "Closed loop", "The states, inputs and gains will appear here once there is a design.")
 		return

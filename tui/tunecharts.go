@@ -45,7 +45,7 @@ type tuneCharts struct {
 }
 
 func (c *tuneCharts) bindings() []binding {
-	none := unless(c.outcome != nil && c.outcome.Loop != nil, "there is no design to show yet")
+	none := unless(c.outcome != nil && c.outcome.Loop != nil, cmp.Or(c.expected(), "there is no design to show yet"))
 	toggle := func(flag *bool) func(int) { return do(func() { *flag = !*flag }) }
 	noOptimum, oneInput := none, none
 	if none == "" {
@@ -152,6 +152,9 @@ func (c *tuneCharts) chart(which pane) chart.Chart {
 	}
 	backdrop := func(r *sim.Response, gains []float64, name string, letter rune) {
 		ch.Series = append(ch.Series, overlay(c.curves(which, r.X, r.U, gains), name, chart.Dotted, letter)...)
+	}
+	if trial := c.trial(); trial != nil {
+		ch.Series = append(ch.Series, overlay(c.curves(which, trial.X, trial.U, nil), "rig", chart.Dashed, 'R')...)
 	}
 	if !c.hideOptimum && o.Best != nil {
 		backdrop(o.Best, c.gains[1], "optimum", '*')

@@ -50,9 +50,9 @@ func (w *workbench) frozen() string {
 	case w.readOnly:
 		return "a replay changes nothing"
 	case w.collecting.busy() && !w.playing:
-		return "wait for the experiment, or press esc to stop it"
+		return awaitExperiment
 	case w.app.loading.busy():
-		return "wait for the files to be read"
+		return awaitFiles
 	}
 	return ""
 }
@@ -187,6 +187,12 @@ func (w *workbench) fresh() bool {
 	return w.outcome != nil && w.fault == nil && w.outcome.Problem == w.setup.Problem && w.outcome.SameData(w.setup)
 }
 
+// expected is the reason to wait, if a design for the present state is on its way.
+func (w *workbench) expected() string {
+	coming := w.solving.busy() || w.live && w.fault == nil && !w.playing && (w.assessing.busy() || w.collecting.busy())
+	return unless(!coming, awaitDesign)
+}
+
 // solveNow solves even if nothing has changed, and from then on after every change.
 func (w *workbench) solveNow() {
 	w.live = true
@@ -281,5 +287,6 @@ func (w *workbench) close() error {
 	if w.fresh() && w.session.Path() != "" {
 		w.session.Keep(w.outcome)
 	}
-	return errors.Join(w.stopRig(), w.session.Close())
+	w.stopRig()
+	return w.session.Close()
 }

@@ -41,7 +41,9 @@ func collectCommand() *cobra.Command {
 			if setup == nil || len(setup.Active) == 0 || sessions.BadInput(failure) {
 				return errors.Join(failure, noExperiments(setup, failure))
 			}
-			write := func(w io.Writer) error { return logs.Write(w, setup.Problem.States, setup.Problem.Inputs, setup.Runs()) }
+			write := func(w io.Writer) error {
+				return logs.Write(w, setup.Problem.States, setup.Problem.Inputs, setup.Runs())
+			}
 			if output == "-" {
 				err = write(c.OutOrStdout())
 			} else if err = files.Write(output, force, write); err == nil {
@@ -73,10 +75,12 @@ func noExperiments(setup *sessions.Setup, failure error) error {
 	return setup.Problem.Spec.Fault("", "there is no plant to run experiments on; add a [plant] section, or use --rig")
 }
 
-func collect(c *cobra.Command, s *sessions.Session) (*sessions.Setup, error) {
-	line := newProgress()
-	defer line.clear()
-	return line.work().Collect(c.Context(), s)
+func collect(c *cobra.Command, s *sessions.Session) (setup *sessions.Setup, err error) {
+	err = withWork(c, s, func(w sessions.Work) (err error) {
+		setup, err = w.Collect(c.Context(), s)
+		return err
+	})
+	return setup, err
 }
 
 func rankCommand() *cobra.Command {

@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lqtui/examples"
 	"lqtui/internal/charset"
+	"lqtui/internal/suggest"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
 )
@@ -20,6 +22,7 @@ type inputFlags struct{ set, data []string }
 func (f *inputFlags) add(c *cobra.Command) {
 	c.Flags().StringArrayVar(&f.set, "set", nil, "change a setting: `section.key=value` (repeatable)")
 	c.Flags().StringArrayVar(&f.data, "data", nil, "use the logs at `PATH`: a file, folder or glob (repeatable)")
+	c.Flags().String(rigFlag, "", "run the experiments on the plant that this `COMMAND` drives")
 	c.ValidArgsFunction = completeProblem
 	cobra.CheckErr(c.RegisterFlagCompletionFunc("set", completeSetting))
 }
@@ -36,6 +39,23 @@ func (f *inputFlags) args(c *cobra.Command, args []string) error {
 		}
 	}
 	return nil
+}
+
+// rootArgs lets the problem be left out, and tells a mistyped subcommand from one.
+func (f *inputFlags) rootArgs(c *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	var commands []string
+	for _, command := range c.Commands() {
+		commands = append(commands, command.Name())
+	}
+	if near, likely := suggest.Nearest(args[0], commands); likely && !strings.ContainsAny(args[0], `./\`) {
+		if _, err := os.Stat(args[0]); err != nil {
+			return fmt.Errorf("there is no command or file called %q; did you mean %s?", args[0], near)
+		}
+	}
+	return f.args(c, args)
 }
 
 func (f *inputFlags) request(args []string) (sessions.Request, error) {

@@ -48,7 +48,3 @@ func (p *progress) collected(s *sessions.Setup) {
 		p.show(fmt.Sprintf("experiment %d of %d: step %d of %d", count, max(count, c.Experiments), s.Active[count-1].Steps(), c.Steps))
 	}
 }
-
-func (p *progress) work() sessions.Work {
-	return sessions.Work{Collected: p.collected, Iterated: p.iterated}
-}

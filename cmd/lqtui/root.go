@@ -48,6 +48,7 @@ enough, 4 the solver did not converge.`,
 			if options.Request, err = input.request(args); err != nil {
 				return err
 			}
+			options.Rig = c.Flag(rigFlag).Value.String()
 			return tui.Run(c.Context(), options)
 		},
 	}
@@ -55,7 +56,7 @@ enough, 4 the solver did not converge.`,
 	root.Flags().StringVar(&options.Session, "session", "", "save the session in `FILE`, not under the state folder")
 	root.Flags().BoolVar(&options.Force, "force", false, "let --session replace an existing file")
 	addScreenFlags(root, &options)
-	root.AddCommand(solveCommand(), collectCommand(), rankCommand(), replayCommand(), examplesCommand())
+	root.AddCommand(solveCommand(), collectCommand(), rankCommand(), exportCommand(), replayCommand(), examplesCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		// Cobra checks the arguments only of a command that can run.

@@ -21,8 +21,14 @@ func solveCommand() *cobra.Command {
 		Short: "Collect or load data, design the gains, and evaluate them",
 		Example: `  lqtui solve paper-ltv
   lqtui solve paper-ltv --set cost.R=0.1 --set discount=1 --json
-  lqtui solve heater.toml --data 'runs/*.csv' --save heater.lqs`,
-		Args: input.args,
+  lqtui solve heater.toml --data 'runs/*.csv' --save heater.lqs
+  lqtui solve tank.toml --rig 'python3 tank.py' --try`,
+		Args: func(c *cobra.Command, args []string) error {
+			if c.Flags().Changed(tryFlag) && !c.Flags().Changed(rigFlag) {
+				return errors.New("--try runs the controller on a rig, so it needs --rig")
+			}
+			return input.args(c, args)
+		},
 		RunE: func(c *cobra.Command, args []string) (err error) {
 			s, err := input.open(c, args)
 			if err != nil {
@@ -30,6 +36,9 @@ func solveCommand() *cobra.Command {
 			}
 			defer func() { err = errors.Join(err, s.Close()) }()
 			if save != "" {
+				if err := s.State().Spec.CheckSize(s.State().Table); err != nil {
+					return err
+				}
 				if _, err := s.State().Setup(nil); err != nil {
 					return err
 				}
@@ -55,14 +64,19 @@ func solveCommand() *cobra.Command {
 	input.add(c)
 	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object, with every gain")
 	c.Flags().StringVar(&save, "save", "", "write a session to `FILE`")
+	c.Flags().Bool(tryFlag, false, "then run the controller on the rig, and report its measured cost")
 	c.Flags().BoolVar(&force, "force", false, "replace an existing file")
 	return c
 }
 
-func solve(c *cobra.Command, s *sessions.Session) (*sessions.Outcome, error) {
-	line := newProgress()
-	defer line.clear()
-	return line.work().Solve(c.Context(), s)
+func solve(c *cobra.Command, s *sessions.Session) (o *sessions.Outcome, err error) {
+	err = withWork(c, s, func(w sessions.Work) (err error) {
+		if o, err = w.Solve(c.Context(), s); err == nil && c.Flags().Changed(tryFlag) && c.Flag(tryFlag).Value.String() == "true" {
+			err = w.Try(c.Context(), s, o)
+		}
+		return err
+	})
+	return o, err
 }
 
 // conclude prints an outcome's warnings. The first is the error, if the solver gave up.

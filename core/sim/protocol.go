@@ -17,6 +17,15 @@ type Range struct{ Low, High float64 }
 
 func (r Range) clamp(v float64) float64 { return min(max(v, r.Low), r.High) }
 
+func within(x, bounds []float64) error {
+	for i, bound := range bounds {
+		if math.Abs(x[i]) > bound {
+			return fmt.Errorf("%w: state %d passed its bound of %g", ErrDiverged, i+1, bound)
+		}
+	}
+	return nil
+}
+
 // Protocol says how experiments are run.
 type Protocol struct {
 	Excitation Excitation
@@ -64,10 +73,8 @@ func (p *Protocol) Advance(ctx context.Context, bench Bench, e *Experiment) erro
 	}
 	k := e.Run.Steps(n, m)
 	x := floats.SubTo(make([]float64, n), e.Run.X[k*n:(k+1)*n], center.X)
-	for i, bound := range p.Bound {
-		if math.Abs(x[i]) > bound {
-			return fmt.Errorf("%w: state %d passed its bound of %g", ErrDiverged, i+1, bound)
-		}
+	if err := within(x, p.Bound); err != nil {
+		return err
 	}
 	u := slices.Clone(center.U)
 	if len(p.Feedback) > 0 {

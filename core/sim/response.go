@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -83,6 +84,8 @@ type Loop struct {
 	Start int
 	// Limit, if given, bounds each input.
 	Limit []Range
+	// Bound, if given, ends the run once a state is further than this from the centre.
+	Bound []float64
 }
 
 // Respond runs a loop on a plant.
@@ -116,7 +119,7 @@ func (l Loop) Run(ctx context.Context, bench Bench, number int) (*Response, erro
 				d[n+i] = u[i] - center.U[i]
 			}
 		}
-		if err = inRange(u); err != nil {
+		if err = cmp.Or(within(d[:n], l.Bound), inRange(u)); err != nil {
 			break
 		}
 		if x, err = bench.Step(ctx, l.Start+k, u); err == nil {

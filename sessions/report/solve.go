@@ -37,6 +37,8 @@ type Solution struct {
 	PredictedCost *float64 `json:"predicted_cost"`
 	Cost          *float64 `json:"cost"`
 	OptimalCost   *float64 `json:"optimal_cost"`
+	// Rig is the controller's run on the rig, if one was asked for.
+	Rig *sessions.Trial `json:"rig,omitempty"`
 
 	Check            Check    `json:"check"`
 	Experiments      int      `json:"experiments"`
@@ -61,7 +63,7 @@ func NewSolution(o *sessions.Outcome) Solution {
 		Status: d.Status.String(), Method: p.Design.Method.String(), Convention: Convention,
 		N: len(p.States), M: len(p.Inputs), Horizon: p.Cost.Horizon, States: p.States, Inputs: p.Inputs,
 		Gains: Series(d.Gains), QFunction: Series(d.QFunction),
-		PredictedCost: o.Predicted, Cost: o.Cost(), OptimalCost: o.OptimalCost(), Check: Check(d.Check),
+		PredictedCost: o.Predicted, Cost: o.Cost(), OptimalCost: o.OptimalCost(), Rig: o.Trial, Check: Check(d.Check),
 		Iterations: d.Iterations, SolveSeconds: o.Elapsed.Seconds(), Warnings: append([]string{}, o.Warnings...),
 	}
 	if d.Value != nil {
@@ -183,6 +185,9 @@ func Solve(o *sessions.Outcome) string {
 		line("optimum", Cost(*optimum, 9)+"  Riccati on the plant")
 	}
 	line("response", Response(o))
+	if o.Trial != nil {
+		line("trial", o.Trial.String())
+	}
 	b.WriteString("\nK(0), for " + Convention + " (--json gives every step):\n\n")
 	for _, row := range Table(Matrix(d.Gains[0], p.Inputs, p.States, 6)) {
 		b.WriteString("  " + row + "\n")

@@ -54,7 +54,8 @@ type palette [colorCount]string
 
 // The series open with blue and orange, the pair that every common kind of colour blindness tells
 // apart, and later neighbours differ in lightness as well as in hue. Good leans to blue and Bad to
-// orange for the same reason. Dark blue on black and bright colours on white are left out.
+// orange for the same reason. Dark blue on black and bright colours on white are left out,
+// and so is bright black for text on a dark background, which some schemes make invisible.
 var (
 	darkExtended = newPalette("38;5;", [...]int{
 		246, 240, 81, 79, 221, 203,
@@ -65,7 +66,7 @@ var (
 		26, 166, 29, 162, 100, 55, 31, 88, 64, 133, 94, 60,
 	})
 	darkBasic = newPalette("", [...]int{
-		90, 90, 96, 92, 93, 91,
+		37, 90, 96, 92, 93, 91,
 		96, 93, 95, 92, 94, 91, 97, 33, 36, 35, 32, 31,
 	})
 	lightBasic = newPalette("", [...]int{

@@ -185,13 +185,13 @@ func (p Plant) Nonlinear() []problem.Change {
 	for i := range equations.Cells {
 		var terms []string
 		add := func(factor, name string) {
-			switch _, plain := problem.Text(factor).Float(); {
-			case factor == "1":
-				terms = append(terms, name)
+			switch number, plain := problem.Text(factor).Float(); {
 			case !plain:
 				terms = append(terms, "("+factor+")*"+name)
-			case factor != "0":
-				terms = append(terms, factor+"*"+name)
+			case number == 1:
+				terms = append(terms, name)
+			case number != 0:
+				terms = append(terms, problem.Number(number).String()+"*"+name)
 			}
 		}
 		for j, name := range p.States {

@@ -1,0 +1,41 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"lqtui/internal/charset"
+	"lqtui/sessions"
+)
+
+const (
+	rigFlag = "rig"
+	tryFlag = "try"
+)
+
+// withWork runs a command's work with a progress line, and with the rig if it has one. What
+// a rig measures is always saved, and the rig is always stopped.
+func withWork(c *cobra.Command, s *sessions.Session, do func(sessions.Work) error) error {
+	line := newProgress()
+	defer line.clear()
+	work := sessions.Work{Collected: line.collected, Iterated: line.iterated}
+	command := c.Flag(rigFlag).Value.String()
+	if command == "" {
+		return do(work)
+	}
+	setup, err := s.State().Setup(nil)
+	if err != nil {
+		return err
+	}
+	if work.Rig, err = sessions.StartRig(command, setup.Problem.Collect.Timeout); err != nil {
+		return err
+	}
+	defer work.Rig.Stop()
+	s.SaveUnder(sessions.StateFolder())
+	err = do(work)
+	if line.clear(); s.Saved() != nil {
+		warn(c, []string{"the rig's data are in no session: " + s.Saved().Error()})
+	} else if s.Path() != "" {
+		c.PrintErrln("The rig's data are saved in", charset.Printable(s.Path()))
+	}
+	return err
+}

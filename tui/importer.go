@@ -1,0 +1,315 @@
+package tui
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	tea "charm.land/bubbletea/v2"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+	"lqtui/sessions/logs"
+	"lqtui/sessions/problem"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// importPage is a step of the importer.
+type importPage int
+
+const (
+	columnsPage importPage = iota
+	windowPage
+	centrePage
+)
+
+var importPages = []string{"Columns", "Window", "Centre"}
+
+// importer leads from a log with no problem file to a session. The choices so far make a
+// draft session, which is never saved, and whose rank strip is always on view.
+type importer struct {
+	app     *app
+	log     *logs.Log
+	opening sessions.Edit
+	columns []logs.Column
+	preview [][]string
+
+	page importPage
+	list list
+	// states and inputs are column names, in the order they were chosen.
+	states, inputs []string
+
+	selecting job
+	data      *logs.Data
+	problem   error
+	draft     *form
+	ranks     rankView
+}
+
+// importLogs opens the importer if an error asks for columns to be chosen.
+func (a *app) importLogs(err error) bool {
+	unchosen, ok := errors.AsType[*sessions.Unchosen](err)
+	if ok {
+		im := &importer{app: a, log: unchosen.Log, opening: unchosen.Opening, columns: unchosen.Log.Columns(), preview: unchosen.Log.Preview(100)}
+		for _, row := range im.preview {
+			for i, text := range row {
+				// A long number cut short would lose its exponent.
+				if v, err := strconv.ParseFloat(text, 64); err == nil && len(text) > 8 {
+					row[i] = chart.Number(v, 5)
+				}
+			}
+		}
+		im.list.at = max(0, slices.IndexFunc(im.columns, func(c logs.Column) bool { return c.Role == logs.Signal }))
+		im.states, im.inputs = im.log.Guess()
+		im.choose()
+		a.front = im
+	}
+	return ok
+}
+
+// mark makes the chosen column one of a kind of signal, or with nil of none.
+func (im *importer) mark(kind *[]string) {
+	name := im.columns[im.list.at].Name
+	for _, names := range []*[]string{&im.states, &im.inputs} {
+		*names = slices.DeleteFunc(slices.Clone(*names), func(other string) bool { return other == name })
+	}
+	if kind != nil {
+		*kind = append(*kind, name)
+	}
+	im.choose()
+}
+
+// choose cuts the chosen columns into runs, and begins a new draft from them.
+func (im *importer) choose() {
+	im.selecting.abandon()
+	if im.discard(); len(im.states) == 0 || len(im.inputs) == 0 {
+		return
+	}
+	selection := logs.Selection{States: im.states, Inputs: im.inputs}
+	im.app.start(&im.selecting, func(context.Context, func(func())) func() {
+		data, err := im.log.Select(selection)
+		return func() {
+			var session *sessions.Session
+			if im.data = data; err == nil {
+				session, err = im.begin()
+			}
+			if im.problem = err; err == nil {
+				im.draft = &form{workbench: &workbench{app: im.app, session: session}, strict: true, build: im.settings}
+				im.draft.refresh()
+			}
+		}
+	})
+}
+
+func (im *importer) discard() {
+	if im.draft != nil {
+		_ = im.draft.close() // a draft has no file
+	}
+	im.draft, im.data, im.problem = nil, nil, nil
+}
+
+// begin makes a session of the data, with likely settings.
+func (im *importer) begin() (*sessions.Session, error) {
+	opening := im.opening
+	state, err := (&sessions.State{}).Apply(&opening)
+	if err != nil {
+		return nil, err
+	}
+	changes := []problem.Change{
+		{Key: problem.States, Value: problem.List(im.data.States, problem.Text)}, {Key: problem.Inputs, Value: problem.List(im.data.Inputs, problem.Text)},
+	}
+	if len(im.data.Runs) == 1 && !state.Spec.Has(problem.Period) && !state.Spec.Has(problem.Horizon) {
+		changes = append(changes, problem.Change{Key: problem.Period, Value: problem.Number(1)}, problem.Change{Key: problem.Horizon, Value: problem.Number(50)})
+	}
+	opening.Set = slices.Concat(opening.Set, changes)
+	if state, err = state.Apply(&sessions.Edit{Set: changes}); err != nil {
+		return nil, err
+	}
+	opening = state.WithLogs(opening, im.data)
+	return sessions.New(&opening)
+}
+
+func (im *importer) turn(page importPage) {
+	if im.page = page; im.draft != nil {
+		im.draft.built, im.draft.list = nil, list{}
+	}
+}
+
+func (im *importer) next() {
+	if im.page < centrePage {
+		im.turn(im.page + 1)
+		return
+	}
+	// The window and the centre are an edit of their own, which can be undone.
+	session, err := im.begin()
+	if err == nil {
+		if choices := (&sessions.Edit{Set: session.State().Spec.Diff(im.draft.state().Spec)}); !choices.Empty() {
+			err = session.Do(choices)
+		}
+	}
+	im.app.opened(session, err)
+}
+
+func (im *importer) bindings() []binding {
+	unready := unless(im.draft != nil, "choose at least one state (x) and one input (u)")
+	if im.selecting.busy() {
+		unready = awaitFiles
+	}
+	forward := binding{keys: "tab", bar: []string{"next", "next", "finish"}[im.page], help: "go on to the next page", disabled: unready, run: do(im.next)}
+	back := binding{keys: "shift+tab", bar: "back", help: "go back a page", disabled: unless(im.page > columnsPage, "this is the first page; O opens something else"), run: do(func() { im.turn(im.page - 1) })}
+	leave := binding{keys: "O", help: "open something else", run: do(func() { im.app.front = newStartScreen(im.app) })}
+	if im.page > columnsPage {
+		first, steps := im.goodStretch()
+		return append(im.draft.bindings(), forward, binding{
+			keys: "f", bar: "fit the window", help: "keep the longest stretch of steps whose data are enough", disabled: unless(steps > 0, "there is no better window"), run: do(func() {
+				start := im.draft.setup.Problem.Data.Start + first
+				im.draft.set(problem.Change{Key: problem.DataStart, Value: problem.Number(float64(start))}, problem.Change{Key: problem.Horizon, Value: problem.Number(float64(steps))})
+			}),
+		}, back, leave)
+	}
+	markAndMove := func(kind *[]string) func(int) {
+		return do(func() {
+			im.mark(kind)
+			im.list.move(1, len(im.columns))
+		})
+	}
+	alias := forward
+	alias.keys, alias.bar = "enter", ""
+	return append(im.list.bindings("a column", len(im.columns), nil),
+		binding{keys: "x", bar: "state", help: "make it a state", run: markAndMove(&im.states)},
+		binding{keys: "u", bar: "input", help: "make it an input", run: markAndMove(&im.inputs)},
+		binding{keys: "backspace", bar: "neither", help: "leave it out", run: do(func() { im.mark(nil) })},
+		forward, alias, back, leave)
+}
+
+func (im *importer) typed(msg tea.Msg) {
+	if im.page > columnsPage {
+		im.draft.typed(msg)
+	}
+}
+
+// goodStretch finds the longest run of steps whose data are enough, when not all are.
+func (im *importer) goodStretch() (first, steps int) {
+	analysis := im.draft.assessed()
+	if analysis == nil || analysis.Shortfall == nil || analysis.Problem.Period > 0 {
+		return 0, 0
+	}
+	length := 0
+	for k, s := range analysis.Fit.Steps {
+		if length++; s.Lack != lq.Nothing || length == 1 && s.StateRank < len(im.states) {
+			length = 0
+		}
+		if length > steps {
+			first, steps = k+1-length, length
+		}
+	}
+	return first, steps
+}
+
+func (im *importer) guide() message {
+	switch {
+	case im.problem != nil:
+		return message{sessions.Message(im.problem), cell.Bad}
+	case im.draft == nil:
+		return message{"Mark the states with x and the inputs with u.", cell.Plain}
+	case im.draft.fault != nil:
+		return message{explain(im.draft.fault, field{}), cell.Bad}
+	}
+	analysis := im.draft.assessed()
+	switch {
+	case analysis != nil && analysis.Shortfall != nil:
+		advice := analysis.Shortfall.Advice
+		if _, steps := im.goodStretch(); steps > 0 {
+			advice = unless(im.page > columnsPage, "on the next page, ") + "f fits the window to the steps that are enough"
+		}
+		return message{"Not enough: " + analysis.Shortfall.Reason + "; " + advice + ".", cell.Warn}
+	case im.page > columnsPage:
+		return message{im.draft.field().hint, cell.Muted}
+	}
+	return message{"These columns are enough. Press tab to go on.", cell.Good}
+}
+
+func (im *importer) draw(f *frame, r cell.Rect) {
+	steps, r := r.CutTop(1)
+	steps = f.TextRight(steps, sessions.Count(len(im.log.Files()), "file")+" ", muted)
+	for i, name := range importPages {
+		style := muted
+		if name = " " + name + " "; importPage(i) == im.page {
+			style, name = accent, "["+name[1:len(name)-1]+"]"
+		}
+		steps = f.Text(f.Text(steps, unless(i == 0, " › "), muted), name, style)
+	}
+	strip, r := r.CutBottom(4)
+	if im.draft != nil && im.draft.analysis != nil && im.draft.analysis.Problem.Period == 1 {
+		strip.Y, strip.H, r.H = strip.Y+1, 3, r.H+1
+	}
+	if im.draft != nil && im.draft.analysis != nil {
+		view := im.ranks.of(im.draft.analysis.Fit)
+		view.drawStrip(f, strip, -1, func(int) {})
+	} else {
+		f.notice(strip, "Rank of D(k)", "It appears once there are states and inputs.")
+	}
+	left, right := r.CutLeft(clamp(r.W*2/5, 28, 44))
+	if im.page > columnsPage {
+		im.draft.drawForm(f, left, importPages[im.page], left.W/2-3)
+		im.drawSignals(f, right)
+		return
+	}
+	im.drawColumns(f, left)
+	if right.H >= 24 && im.draft != nil {
+		var charts cell.Rect
+		charts, right = right.CutBottom(right.H / 2)
+		im.drawSignals(f, charts)
+	}
+	im.drawPreview(f, right)
+}
+
+// use says what a column has been chosen as.
+func (im *importer) use(c logs.Column) (string, cell.Style) {
+	if at := slices.Index(im.states, c.Name); at >= 0 {
+		return fmt.Sprint("state ", at+1), cell.Style{Color: cell.Series(at), Bold: true}
+	} else if at := slices.Index(im.inputs, c.Name); at >= 0 {
+		return fmt.Sprint("input ", at+1), cell.Style{Color: cell.Series(len(im.states) + at), Bold: true}
+	}
+	return unless(c.Role == logs.Signal, c.Role.String()), muted
+}
+
+func (im *importer) drawColumns(f *frame, box cell.Rect) {
+	im.list.draw(f, box, f.Box(box, "Columns", true), len(im.columns), func(i int, r cell.Rect) {
+		f.onClick(r, func(int) { im.list.at = i })
+		c := im.columns[i]
+		use, useStyle := im.use(c)
+		r, style := pointer(f, f.TextRight(r, " "+use+" ", useStyle), i == im.list.at)
+		f.Text(f.Text(r, c.Name, style), unless(c.Unit == "", " ["+c.Unit+"]"), muted)
+	})
+}
+
+// drawPreview shows the first rows, scrolled sideways to the chosen column.
+func (im *importer) drawPreview(f *frame, box cell.Rect) {
+	r := f.Box(box, "Preview", false)
+	width := func(column int) int {
+		widest := cell.Width(im.columns[column].Name)
+		for _, row := range im.preview[:min(len(im.preview), r.H)] {
+			widest = max(widest, min(cell.Width(row[column]), 10))
+		}
+		return min(widest, 14) + 2
+	}
+	first := im.list.at
+	for room := r.W - width(first); first > 0 && width(first-1) <= room; first-- {
+		room -= width(first - 1)
+	}
+	for column := first; column < len(im.columns) && r.W > 4; column++ {
+		var area cell.Rect
+		area, r = r.CutLeft(width(column))
+		area = area.Inset(1, 0)
+		_, style := im.use(im.columns[column])
+		style.Bold = false
+		f.TextRight(area, im.columns[column].Name, cell.Style{Color: style.Color, Bold: true, Reverse: column == im.list.at})
+		for i, row := range im.preview[:min(len(im.preview), max(r.H-1, 0))] {
+			f.TextRight(area.Row(i+1), row[column], style)
+		}
+	}
+}

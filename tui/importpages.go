@@ -1,0 +1,112 @@
+package tui
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"lqtui/sessions/problem"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+	"lqtui/tui/internal/edit"
+)
+
+// settings are the rows of the importer's window page or centre page.
+func (im *importer) settings() []formRow {
+	fs := im.draft.fields()
+	if im.page == centrePage {
+		return im.centreRows(fs)
+	}
+	n, m, shortest := len(fs.States), len(fs.Inputs), problem.MaxSteps
+	for _, run := range im.data.Runs {
+		shortest = min(shortest, run.Steps(n, m))
+	}
+	horizon, _ := fs.Get(problem.Horizon).Float()
+	period, _ := fs.Get(problem.Period).Float()
+	// A later start shortens the horizon, where the data would not reach.
+	keepInside := func(changes []problem.Change) []problem.Change {
+		if first, ok := changes[0].Value.Float(); ok && period == 0 && first+horizon > float64(shortest) && first < float64(shortest) {
+			changes = append(changes, change(problem.Horizon, problem.Number(float64(shortest)-first))...)
+		}
+		return changes
+	}
+	start := fs.count(problem.DataStart, 0, 0, shortest-1, "The first sample to use. Skip any at which the experiments are still alike.")
+	step := start.fields[0].step
+	start.fields[0].step = func(steps int) []problem.Change { return keepInside(step(steps)) }
+	start.fields[0].parse = func(typed string) ([]problem.Change, error) {
+		return keepInside(change(problem.DataStart, problem.ParseValue(typed))), nil
+	}
+	return []formRow{
+		start, fs.horizon(1),
+		fs.count(problem.Period, 0, 0, problem.MaxHorizon, "1 for a time-invariant plant, T if it repeats every T steps, 0 if it varies and there is a run for each experiment."),
+	}
+}
+
+func (im *importer) centreRows(fs fields) []formRow {
+	now := fs.Get(problem.DataCenter)
+	point := func(of func(samples []float64) float64) problem.Value {
+		value := problem.Value{}
+		for part, size := range []int{len(fs.States), len(fs.Inputs)} {
+			values := make([]float64, size)
+			for i := range values {
+				var samples []float64
+				all := [][]float64{im.data.Runs[0].X, im.data.Runs[0].U}[part]
+				for j := i; j < len(all); j += size {
+					samples = append(samples, all[j])
+				}
+				values[i] = of(samples)
+			}
+			value = value.With([]string{"x", "u"}[part], problem.List(values, func(v float64) problem.Value { return problem.Cell(chart.Number(v, 8)) }))
+		}
+		return value
+	}
+	names := []string{"none", "first sample", "average", "mean run"}
+	values := []problem.Value{{}, point(func(s []float64) float64 { return s[0] }), point(func(s []float64) float64 { return stat.Mean(s, nil) }), problem.Text("mean")}
+	at := slices.IndexFunc(values, now.Equal)
+	kind := field{key: problem.DataCenter, value: "a point", step: func(steps int) []problem.Change {
+		return change(problem.DataCenter, values[(max(at, 0)+clamp(steps, -1, 1)+len(values))%len(values)])
+	}}
+	kind.hint = "What to regulate about: zero, an operating point, or the ensemble's mean run, which uses up one experiment."
+	if at >= 0 {
+		kind.value = names[at]
+	}
+	rows := []formRow{row("centre", kind)}
+	for part, signals := range [][]string{fs.States, fs.Inputs} {
+		name := []string{"x", "u"}[part]
+		for i, text := range edit.Entries(now.Entry(name), len(signals)) {
+			if !now.Entry("x").IsSet() {
+				break
+			}
+			rows = append(rows, formRow{label: " " + signals[i], color: cell.Series(part*len(fs.States) + i), fields: []field{{
+				name: signals[i], value: text, hint: "Its value at the operating point.",
+				parse: func(typed string) ([]problem.Change, error) {
+					return change(problem.DataCenter, now.With(name, edit.WithEntry(now.Entry(name), len(signals), i, typed))), nil
+				},
+			}}})
+		}
+	}
+	return rows
+}
+
+// drawSignals shows the first run: whole, with the window's start marked, or on the centre
+// page as the design will see it.
+func (im *importer) drawSignals(f *frame, r cell.Rect) {
+	analysis := im.draft.analysis
+	if analysis == nil || len(analysis.Active) == 0 {
+		f.notice(r, "Signals", "")
+		return
+	}
+	p, run, note := analysis.Problem, analysis.Active[0].Run, ", run 1"
+	marked := chart.Chart{Cursor: float64(p.Data.Start), ShowCursor: p.Data.Start > 0}
+	if runs := analysis.Fit.Data().Runs; im.page == centrePage && len(runs) > 0 {
+		run, note, marked.ShowCursor = runs[0], ", less the centre", false
+	} else if len(analysis.Active) == 1 {
+		note = ""
+	}
+	states, inputs := marked, marked
+	states.Title, states.Series = "States"+note, signalSeries(run.X, p.States, 0, nil)
+	inputs.Title, inputs.Series = "Inputs", held(signalSeries(run.U, p.Inputs, len(p.States), nil))
+	areas := r.Rows(2)
+	states.Draw(f.Grid, areas[0])
+	inputs.Draw(f.Grid, areas[1])
+}

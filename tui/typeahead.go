@@ -1,0 +1,132 @@
+package tui
+
+import (
+	"fmt"
+	"time"
+
+	tea "charm.land/bubbletea/v2"
+
+	"lqtui/sessions"
+	"lqtui/tui/internal/cell"
+)
+
+// The reasons for a disabled binding that pass by themselves, when a job ends. A key that is
+// disabled for one of these is not refused: it waits its turn, and so does all input after it.
+const (
+	awaitExperiment = "wait for the experiment, or press esc to stop it"
+	awaitFiles      = "wait for the files to be read"
+	awaitDesign     = "wait for the design"
+)
+
+// awaited names what each passing reason waits for.
+var awaited = map[string]string{awaitExperiment: "the experiment", awaitFiles: "the files", awaitDesign: "the design"}
+
+func passing(reason string) bool { return awaited[reason] != "" }
+
+// noticeableWait is how long input waits before the user is told.
+const noticeableWait = 400 * time.Millisecond
+
+// typeAhead is the keys and pastes that came faster than the jobs they depend on.
+type typeAhead struct {
+	waiting []tea.Msg
+	// noticed is set once the wait is on the screen. Only then is Esc an answer to it.
+	noticed bool
+	timer   job
+}
+
+// press takes a key as soon as it can be applied.
+func (a *app) press(key tea.KeyPressMsg) {
+	switch name := key.String(); {
+	case name == "ctrl+c":
+		a.forgetWaiting()
+		a.quit()
+	case name == "ctrl+z":
+		a.commands = append(a.commands, tea.Suspend)
+	case name == "ctrl+l":
+		a.commands = append(a.commands, tea.ClearScreen)
+	case name == "esc" && a.ahead.noticed:
+		a.forgetWaiting()
+	default:
+		a.take(key)
+	}
+}
+
+// take puts a key or a paste behind those that are waiting.
+func (a *app) take(msg tea.Msg) {
+	a.ahead.waiting = append(a.ahead.waiting, msg)
+	a.catchUp()
+}
+
+// catchUp applies waiting input in order, as far as it can.
+func (a *app) catchUp() {
+	t := &a.ahead
+	for len(t.waiting) > 0 && a.holdUp(t.waiting[0]) == "" {
+		msg := t.waiting[0]
+		t.waiting = t.waiting[1:]
+		a.apply(msg)
+	}
+	if len(t.waiting) == 0 {
+		a.forgetWaiting()
+	} else if !t.noticed && !t.timer.busy() {
+		a.after(&t.timer, noticeableWait, func() { t.noticed = true })
+	}
+}
+
+func (a *app) forgetWaiting() {
+	a.ahead.timer.abandon()
+	a.ahead = typeAhead{}
+}
+
+// holdUp is the passing reason why a key or a paste cannot be applied yet, if there is one.
+func (a *app) holdUp(msg tea.Msg) string {
+	key, isKey := msg.(tea.KeyPressMsg)
+	reason := ""
+	switch {
+	case a.running == 0 || isKey && key.String() == "esc":
+	case a.loading.busy(): // what a key means depends on what is being opened
+		reason = awaitFiles
+	case isKey:
+		_, reason = a.lookUp(key.String())
+	case a.dialog == nil && a.front == nil:
+		reason = a.shown().frozen()
+	}
+	return unless(!passing(reason), reason)
+}
+
+func (a *app) apply(msg tea.Msg) {
+	a.toast = message{}
+	if key, isKey := msg.(tea.KeyPressMsg); isKey && a.invoke(key.String()) {
+		return
+	}
+	if t, ok := a.focus().(typist); ok {
+		t.typed(msg)
+	}
+}
+
+// lookUp finds the first working binding of a key, or else the reason why there is none.
+func (a *app) lookUp(key string) (run func(), reason string) {
+	for _, b := range a.bindings() {
+		if which := b.which(key); which >= 0 && b.disabled == "" {
+			return func() { b.run(which) }, ""
+		} else if which >= 0 && reason == "" {
+			reason = b.disabled
+		}
+	}
+	return nil, reason
+}
+
+// invoke runs a key's binding, or else says why it does not work now.
+func (a *app) invoke(key string) (bound bool) {
+	run, reason := a.lookUp(key)
+	if run != nil {
+		run()
+	} else if reason != "" && key != "esc" {
+		a.warn(reason)
+	}
+	return run != nil || reason != ""
+}
+
+func (a *app) waitingMessage() message {
+	waiting := a.ahead.waiting
+	return message{fmt.Sprintf("Waiting for %s, with %s typed ahead. Press esc to discard that.", awaited[a.holdUp(waiting[0])], sessions.Count(len(waiting), "key")), cell.Warn}
+}
