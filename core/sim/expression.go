@@ -55,6 +55,8 @@ const (
 // maxSize bounds the operations in an expression with its definitions written out.
 const maxSize = 100_000
 
+var errTooLarge = fmt.Errorf("written out, it has more than %d operations", maxSize)
+
 // Constant reports whether the expression always has the same value.
 func (e Expr) Constant() bool { return e.eval == nil }
 
@@ -99,9 +101,9 @@ func (s *Scope) Compile(text string) (Expr, error) {
 	if s.compiled == nil {
 		s.compiled, s.unary, s.binary = map[string]*Expr{}, unaryFunctions(), binaryFunctions()
 	}
-	e, err := compiler{s, names}.node(tree.Node)
+	e, err := compiler{s, names, new(int)}.node(tree.Node)
 	if e.text = text; e.size > maxSize {
-		return Expr{}, fmt.Errorf("written out, it has more than %d operations", maxSize)
+		return Expr{}, errTooLarge
 	}
 	return e, err
 }
@@ -112,6 +114,8 @@ func (s *Scope) Uses() []string { return slices.Sorted(maps.Keys(s.compiled)) }
 type compiler struct {
 	*Scope
 	names []string
+	// visited counts nodes. The parser shares b in a < b < c, so nesting doubles the work.
+	visited *int
 }
 
 func (c compiler) name(n ast.Node) (string, bool) {
@@ -124,6 +128,9 @@ func (c compiler) name(n ast.Node) (string, bool) {
 }
 
 func (c compiler) node(n ast.Node) (Expr, error) {
+	if *c.visited++; *c.visited > maxSize {
+		return Expr{}, errTooLarge
+	}
 	if name, ok := c.name(n); ok {
 		return c.variable(name)
 	}
@@ -226,6 +233,8 @@ func (c compiler) variable(name string) (Expr, error) {
 		return Expr{uses: onTime, eval: func(p *point) float64 { return p.t }}, nil
 	case name == "dt" && c.Interval > 0:
 		return Expr{value: c.Interval}, nil
+	case strings.EqualFold(name, "inf") || strings.EqualFold(name, "nan"):
+		return Expr{}, fmt.Errorf("%s is not a finite number", name)
 	case name == "t" || name == "dt":
 		return Expr{}, fmt.Errorf("%s exists only in continuous time; set plant.dt, or use the step k", name)
 	}

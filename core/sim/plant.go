@@ -185,52 +185,6 @@ func (l *Linear) discrete(k int) (*mat.Dense, error) {
 	return held, err
 }
 
-func exactHold(dst, e *mat.Dense, interval float64) error {
-	n, p := e.Dims()
-	generator := mat.NewDense(p, p, nil)
-	generator.Copy(e)
-	generator.Scale(interval, generator)
-	if !(mat.Norm(generator, 1) < 1e30) {
-		return ErrDiverged
-	}
-	// Large entries owed to units would cost the exponential its digits.
-	units := balance(generator, n)
-	var transition mat.Dense
-	transition.Exp(generator)
-	dst.Apply(func(i, j int, v float64) float64 { return v * units[i] / units[j] }, transition.Slice(0, n, 0, p))
-	return inRange(dst.RawMatrix().Data)
-}
-
-// balance scales a generator's signals by powers of two, so that each state's row and
-// column have like sizes and each input's column is at most 1. It returns the scales.
-func balance(g *mat.Dense, n int) []float64 {
-	p, _ := g.Dims()
-	units := slices.Repeat([]float64{1}, p)
-	for sweep := range 8 {
-		for i := range p {
-			row, column := 0.0, 0.0
-			for j := range n {
-				if j != i {
-					row, column = row+math.Abs(g.At(i, j)), column+math.Abs(g.At(j, i))
-				}
-			}
-			factor := 1.0
-			if row > 0 && column > 0 {
-				factor = math.Sqrt(row / column)
-			} else if column > 1 && (i < n || sweep == 7) {
-				factor = 1 / column
-			}
-			factor = math.Exp2(math.Round(math.Log2(factor)))
-			units[i] *= factor
-			for j := range p {
-				g.Set(j, i, g.At(j, i)*factor)
-				g.Set(i, j, g.At(i, j)/factor)
-			}
-		}
-	}
-	return units
-}
-
 // Nonlinear is the plant x(k+1) = f(k, x, u), or dx/dt = f(t, x, u) with the input held.
 type Nonlinear struct {
 	m         int
