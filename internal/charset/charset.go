@@ -19,8 +19,22 @@ func Decode(data []byte) string {
 	if wide := Wide(data); wide != nil {
 		data, _ = wide.NewDecoder().Bytes(data) // it replaces bad units and never fails
 	}
-	return Readable(string(UnifyLineEnds(bytes.TrimPrefix(data, []byte("\ufeff")))))
+	data = UnifyLineEnds(bytes.TrimPrefix(data, []byte("\ufeff")))
+	// Bytes are taken one at a time, since two editors may have saved parts of one file.
+	var text strings.Builder
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		text.WriteRune(r)
+		data = data[size:]
+	}
+	return text.String()
 }
+
+// Guessed reports whether [Decode] has to guess at the encoding of some bytes.
+func Guessed(data []byte) bool { return Wide(data) == nil && !utf8.Valid(data) }
 
 // Printable replaces whatever a terminal would obey rather than show. It keeps line ends.
 func Printable(text string) string {

@@ -93,8 +93,8 @@ func (r *reader) cost(p *Problem, previous *Problem) {
 	if r.Has(CostQf) {
 		final = r.weight(CostQf, r.Get(CostQf), n, n)
 	}
-	if s := r.Get(CostS); s.IsSet() && s.text != "0" {
-		cross = r.weight(CostS, s, n, m)
+	if v, isNumber := r.Get(CostS).Float(); r.Has(CostS) && (!isNumber || v != 0) {
+		cross = r.weight(CostS, r.Get(CostS), n, m)
 	}
 	if r.err != nil {
 		return

@@ -166,6 +166,19 @@ func (p *Problem) Explain(err error) error {
 	return e
 }
 
+// CheckSize is [Problem.CheckSize] ahead of [Compile], which takes long over weights that
+// change at each of many steps. It leaves all other errors to Compile.
+func (s *Spec) CheckSize(table lq.Model) error {
+	p, r := &Problem{Spec: s}, &reader{Spec: s}
+	if r.signals(p, table); r.err == nil {
+		r.basics(p)
+	}
+	if p.Design.Method = Method(r.choice(DesignMethod)); r.err != nil {
+		return nil
+	}
+	return p.CheckSize(0)
+}
+
 // CheckSize refuses a design whose memory would pass [MaxBytes].
 func (p *Problem) CheckSize(samples int) error {
 	n, m := p.Dims()

@@ -46,7 +46,9 @@ func (s *Spec) Signals(table lq.Model) (states, inputs []string) {
 		a, _ := s.Get(PlantA).Matrix()
 		b, _ := s.Get(PlantB).Matrix()
 		n = max(a.Rows, 1)
-		m = max(b.Shaped(n, 1).Cols, 1)
+		if m = max(b.Cols, 1); n > 1 && b.Flat() {
+			m = 1
+		}
 	}
 	if states == nil {
 		states = Numbered("x", n)

@@ -8,8 +8,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 )
@@ -50,6 +53,10 @@ func ParseChange(typed string) (Change, error) {
 
 // Parse reads the text of a problem file. Errors name the file as given.
 func Parse(file, source string) (*Spec, error) {
+	if strings.ContainsRune(source, 0) {
+		return nil, &Error{Where: file, Message: "this is not text; a problem file is TOML, as `lqtui examples paper-ltv` prints"}
+	}
+	source = unpasted(source)
 	s := &Spec{file: file, source: source}
 	if len(source) > MaxFileSize || nesting(source) > maxNesting {
 		return nil, &Error{Where: file, Message: fmt.Sprintf("a problem file may have at most %d MiB, and brackets %d deep; tabulate a large plant with plant.file", MaxFileSize>>20, maxNesting)}
@@ -86,12 +93,22 @@ func Parse(file, source string) (*Spec, error) {
 	return s, nil
 }
 
+var fence = regexp.MustCompile("(?m)^```[A-Za-z]* *$")
+
+// unpasted removes what comes along with text copied from a web page, and keeps the lines.
+func unpasted(source string) string {
+	return strings.ReplaceAll(fence.ReplaceAllString(source, ""), "\u00a0", " ")
+}
+
 func (s *Spec) syntaxError(parser *unstable.Parser, err error) error {
 	offset := len(s.source)
 	if cause := (*unstable.ParserError)(nil); errors.As(err, &cause) && len(cause.Highlight) > 0 {
 		offset = min(offset, max(0, cap(parser.Data())-cap(cause.Highlight)))
 	}
 	line := 1 + bytes.Count(parser.Data()[:offset], []byte("\n"))
+	if r, _ := utf8.DecodeRuneInString(s.source[offset:]); r > unicode.MaxASCII && r != utf8.RuneError {
+		return &Error{Where: s.place(line), Message: fmt.Sprintf(`%q can stand only between plain quotes ("…"); retype it, or add them`, r)}
+	}
 	return &Error{Where: s.place(line), Message: fmt.Sprintf("this is not valid TOML (%v); put quotes around words, expressions and MATLAB matrices", err)}
 }
 
@@ -152,6 +169,14 @@ func (s *Spec) Params() []Key {
 		}
 	}
 	return params
+}
+
+// Mentions reports whether any setting but the parameter's own has its name in it.
+func (s *Spec) Mentions(param Key) bool {
+	parts := func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return slices.ContainsFunc(s.settings, func(at setting) bool {
+		return at.key != param && at.key != Name && slices.Contains(strings.FieldsFunc(strings.ReplaceAll(at.value.TOML(), `\n`, " "), parts), param.Short())
+	})
 }
 
 // With returns the settings after some changes. Only unknown keys are errors here.

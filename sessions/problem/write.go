@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -56,10 +57,18 @@ func (s *Spec) patched() string {
 		}
 	}
 	b.WriteString(source[copied:])
+	text := b.String()
 	for _, section := range sections[1:] {
-		if lines := added(section); lines != "" {
-			b.WriteString("\n[" + section + "]\n" + lines)
+		lines := added(section)
+		if lines == "" {
+			continue
+		}
+		// TOML allows a section one header, and the source may have it with no keys below.
+		if header := regexp.MustCompile(`(?m)^[ \t]*\[ *` + section + ` *\].*\n`).FindStringIndex(text); header != nil {
+			text = text[:header[1]] + lines + text[header[1]:]
+		} else {
+			text += "\n[" + section + "]\n" + lines
 		}
 	}
-	return b.String()
+	return text
 }
