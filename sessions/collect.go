@@ -136,7 +136,8 @@ func (c *collector) plan(ctx context.Context) (*Experiment, error) {
 		e := c.Active[at]
 		return &e, nil
 	}
-	if count == 0 {
+	// The samples just reported may have begun a new round, which counts from one again.
+	if count = c.Counted(c.Rig); count == 0 {
 		return c.begin(0), nil
 	}
 	round := c.Active[0].Round
@@ -254,11 +255,12 @@ func (c *collector) run(ctx context.Context, e *Experiment) error {
 	protocol.Feedback = c.feedback
 	simulator := &sim.Simulator{Plant: c.Problem.Plant, Noise: e.Noise, Seed: protocol.Seed}
 	var bench sim.Bench = simulator
-	if c.Rig != nil {
+	switch {
+	case c.Rig != nil:
 		bench = c.Rig
-	} else if e.hidden != nil {
+	case e.hidden != nil:
 		simulator.Resume(e.Number, e.hidden)
-	} else if len(e.Run.X) > 0 {
+	case len(e.Run.X) > 0:
 		simulator.Resume(e.Number, e.Run.X[len(e.Run.X)-e.States:])
 	}
 	live := sim.Experiment{Number: e.Number, Run: e.Run}

@@ -2,6 +2,7 @@ package sessions
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"lqtui/core/lq"
@@ -45,6 +46,26 @@ func (o *Outcome) warn() {
 	}
 	if o.Problem.Design.Method.UsesData() {
 		o.Warnings = append(o.Warnings, o.Remarks()...)
+	}
+}
+
+// warnOfCenter speaks up if the plant drifts away from its operating point, since the
+// deviations from it then obey no linear equation.
+func (o *Outcome) warnOfCenter() {
+	p := o.Problem
+	center := p.Data.Center
+	if p.Plant == nil || center.X == nil || !p.Design.Method.UsesData() {
+		return
+	}
+	next := make([]float64, len(center.X))
+	if p.Plant.Step(p.Data.Start, center.X, center.U, next) != nil {
+		return
+	}
+	for i, rest := range center.X {
+		if drift := math.Abs(next[i] - rest); drift > 1e-4*p.Collect.Protocol.Spread[i]+1e-9*math.Abs(rest) {
+			o.Warnings = append(o.Warnings, fmt.Sprintf(`data.center is not an equilibrium: %s moves by %.2g in one step from it, which biases the gains; correct it, or use "mean"`, p.States[i], drift))
+			return
+		}
 	}
 }
 
