@@ -34,6 +34,8 @@ func main() { os.Exit(run()) }
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
+	// A second interrupt ends a read that cannot be cancelled, such as one from a silent pipe.
+	context.AfterFunc(ctx, func() { signal.Reset(os.Interrupt) })
 	root, started := rootCommand(), false
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	command, err := root.ExecuteContextC(ctx)
