@@ -1,0 +1,74 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - depguard
+    - errorlint
+    - gocritic
+    - misspell
+    - modernize
+    - revive
+    - unconvert
+    - unparam
+  settings:
+    gocritic:
+      disabled-checks:
+        - appendAssign # flags every append to a clipped or fresh slice
+        - argOrder # flags a search in a literal set of characters
+    misspell:
+      locale: UK
+      # Names fixed by the problem file, the standard library and other libraries.
+      ignore-rules: [center, centers, color, colors, canceled, dialog, factorize, maximize]
+    depguard:
+      # Imports point one way: cmd → tui → sessions → core/sim → core/lq → core/sdp.
+      rules:
+        below-cmd:
+          files: ["!**/cmd/**"]
+          deny:
+            - { pkg: lqtui/cmd, desc: nothing imports the command }
+        below-tui:
+          files: ["!**/cmd/**", "!**/tui/**"]
+          deny:
+            - { pkg: lqtui/tui, desc: only the command imports the screens }
+        screens-only:
+          files: ["!**/cmd/**", "!**/tui/**", "!**/internal/ptytest/**"]
+          deny:
+            - { pkg: charm.land/, desc: only the screens draw on the terminal }
+            - { pkg: github.com/charmbracelet/, desc: only the screens draw on the terminal }
+            - { pkg: github.com/NimbleMarkets/, desc: only the screens draw on the terminal }
+        below-sessions:
+          files: ["!**/cmd/**", "!**/tui/**", "!**/sessions/**"]
+          deny:
+            - { pkg: lqtui/sessions, desc: the core and the helpers know nothing of sessions }
+        below-sim:
+          files: ["**/core/lq/**", "**/core/sdp/**", "**/core/internal/**"]
+          deny:
+            - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
+        below-lq:
+          files: ["**/core/sdp/**", "**/core/internal/**"]
+          deny:
+            - { pkg: lqtui/core/lq, desc: the solver knows nothing of control }
+        pure-core:
+          files: ["**/core/**", "!$test"]
+          deny:
+            - { pkg: os, desc: the core has no files or processes }
+            - { pkg: io/fs, desc: the core has no files }
+            - { pkg: path/filepath, desc: the core has no files }
+            - { pkg: lqtui/internal/files, desc: the core has no files }
+            - { pkg: syscall, desc: the core has no files or processes }
+            - { pkg: net, desc: the core has no network }
+            - { pkg: log, desc: the core does not print }
+            - { pkg: golang.org/x/term, desc: the core has no terminal }
+  exclusions:
+    presets: [std-error-handling]
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [lqtui]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
