@@ -158,7 +158,9 @@ func (v *rankView) drawStrip(f *frame, box cell.Rect, cursor int, pick func(step
 		here := cell.Rect{X: r.X + column, Y: r.Y, W: r.W - column, H: 1}
 		if digits := strconv.Itoa(worst.Rank); column >= free && first && (size < 10 || worst.Rank != last) {
 			f.Text(here, digits, style)
-			last, free = worst.Rank, column+len(digits)
+			if last, free = worst.Rank, column+len(digits); size >= 10 {
+				free++ // a space keeps 16 and 6 from reading as 166
+			}
 		} else if column >= free && size >= 10 {
 			f.Set(here.X, here.Y, '─', style)
 		}

@@ -47,7 +47,7 @@ func TestALargePlantShowsItsSmallestSingularValueAndHiddenColumns(t *testing.T) 
 	d.keys("n down enter 1 2 enter down enter 4 enter")
 	d.want("12 states, 4 inputs", "▸│")
 	d.keys("a")
-	d.want("rank 16 of 16", "floor")
+	d.want("│ 16 6 ──", "floor 1e-12")
 	d.resize(160, 48)
 	d.want("σ16")
 }

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"image/color"
 	"io"
 	"os"
 	"os/exec"
@@ -63,6 +64,8 @@ type Options struct {
 	Folder string
 	// Env adds to, or overrides, a small environment with 256 colours and UTF-8.
 	Env []string
+	// Background, if set, is what the terminal answers when asked for its own.
+	Background color.Color
 }
 
 // Terminal is a running program and its screen.
@@ -100,6 +103,9 @@ func Open(options Options, program string, args ...string) (*Terminal, error) {
 	t := &Terminal{
 		Folder: options.Folder, command: c, master: master, emulator: vt.NewEmulator(width, height),
 		changed: make(chan struct{}, 1), drained: make(chan struct{}), exited: make(chan struct{}),
+	}
+	if options.Background != nil {
+		t.emulator.SetDefaultBackgroundColor(options.Background)
 	}
 	t.initial, err = t.mode()
 	if err = errors.Join(err, t.Resize(width, height)); err == nil {
