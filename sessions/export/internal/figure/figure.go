@@ -1,4 +1,7 @@
-// Package figure draws stacked panels of signals against the step, through gonum/plot.
+// Package figure draws stacked panels of signals against the step, on gonum/plot's canvases.
+//
+// It leaves out the root package gonum.org/v1/plot, which links twelve fonts and parses them
+// at every start of the program.
 package figure
 
 import (
@@ -6,7 +9,6 @@ import (
 	"image/color"
 	"io"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -51,6 +53,7 @@ const (
 	panelHeight vg.Length = 180
 	titleHeight vg.Length = 22
 	lineHeight  vg.Length = 12
+	tickLength  vg.Length = 3
 	swatchWidth vg.Length = 14
 	nameWidth   vg.Length = 110
 
@@ -72,7 +75,7 @@ func (m Medium) canvas(width, height vg.Length) vg.CanvasWriterTo {
 	case PDF:
 		return unicodePDF{vgpdf.New(width, height)}
 	}
-	return vgsvg.New(width, height)
+	return portableSVG{vgsvg.New(width, height)}
 }
 
 // Write draws the figure.
@@ -106,32 +109,31 @@ func (p page) line(text string, size vg.Length, colour color.Color, at vg.Point,
 	p.FillText(style, at, p.medium.fit(text, size, width))
 }
 
-// panels gives all the plots the same left and right edges, whatever their tick labels.
-func (p page) panels(panels []Panel, axis string) {
-	const gap, heading = 12, 28
-	var legend, left, right vg.Length
-	plots := make([]*plot.Plot, len(panels))
+// panels gives all the charts the same left and right edges, whatever their labels.
+func (p page) panels(panels []Panel, stepLabel string) {
+	const gap, above, below = 14, 28, 16
+	var left, legend vg.Length
+	style, charts := textStyle(textSize, ink), make([]chart, len(panels))
 	for i, panel := range panels {
-		plots[i] = panel.plot()
-		data := plots[i].DataCanvas(p.Canvas)
-		left, right = max(left, data.Min.X-p.Min.X), max(right, p.Max.X-data.Max.X)
+		charts[i] = newChart(panel)
+		for _, tick := range charts[i].y.ticks {
+			left = max(left, style.Width(label(tick))+2*tickLength)
+		}
 		for _, name := range panel.legend() {
-			legend = max(legend, textStyle(textSize, ink).Width(p.medium.fit(name, textSize, nameWidth)))
+			legend = max(legend, style.Width(p.medium.fit(name, textSize, nameWidth)))
 		}
 	}
-	edge := p.Max.X - legend - swatchWidth - 1.5*gap
-	for i, panel := range panels {
+	area := p.Canvas
+	area.Min.X, area.Max.X = p.Min.X+left, p.Max.X-legend-swatchWidth-1.5*gap
+	for i, c := range charts {
 		top := p.Max.Y - panelHeight*vg.Length(i)
-		p.line(panel.Title, headingSize, ink, vg.Point{X: p.Min.X + left, Y: top - gap + 2}, p.Size().X-left)
-		area := p.Canvas
-		area.Rectangle = vg.Rectangle{Min: vg.Point{X: p.Min.X, Y: top - panelHeight}, Max: vg.Point{X: edge, Y: top - heading}}
-		data := plots[i].DataCanvas(area)
-		plots[i].Draw(draw.Crop(area, left-(data.Min.X-area.Min.X), area.Max.X-data.Max.X-right, 0, 0))
-		p.legend(panel, vg.Point{X: edge + gap, Y: top - heading})
+		area.Min.Y, area.Max.Y = top-panelHeight+below, top-above
+		p.line(c.Title, headingSize, ink, vg.Point{X: area.Min.X, Y: top - headingSize}, p.Size().X-left)
+		c.draw(area)
+		p.legend(c.Panel, vg.Point{X: area.Max.X + gap, Y: area.Max.Y})
 	}
-	style := textStyle(textSize, ink)
 	style.XAlign = draw.XCenter
-	p.FillText(style, vg.Point{X: (p.Min.X + left + edge - right) / 2, Y: p.Min.Y}, axis)
+	p.FillText(style, vg.Point{X: area.Center().X, Y: p.Min.Y}, stepLabel)
 }
 
 func (p page) legend(panel Panel, at vg.Point) {

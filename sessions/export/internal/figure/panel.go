@@ -3,9 +3,9 @@ package figure
 import (
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -35,14 +35,14 @@ const (
 	largest = 1e300
 )
 
-func (p Panel) plot() *plot.Plot {
-	chart := plot.New()
-	chart.BackgroundColor = nil
-	for _, axis := range []*plot.Axis{&chart.X, &chart.Y} {
-		axis.Padding, axis.Color, axis.Width = 0, faint, 0.5
-		axis.Tick.Color, axis.Tick.Length = faint, 3
-		axis.Tick.Label.Font, axis.Tick.Label.Color = sans(textSize), faint
-	}
+// chart is a panel with its axes.
+type chart struct {
+	Panel
+	x, y axis
+}
+
+// newChart always has zero in view.
+func newChart(p Panel) chart {
 	var low, high float64
 	for _, v := range p.Values {
 		low, high = min(low, bounded(v)), max(high, bounded(v))
@@ -50,12 +50,8 @@ func (p Panel) plot() *plot.Plot {
 	if high-low < 1/largest {
 		low, high = -1, 1
 	}
-	room := (high - low) / 20
-	chart.Y.Min, chart.Y.Max, chart.X.Min, chart.X.Max = low-room, high+room, 0, float64(max(p.Steps, 1))
-	chart.X.Tick.Marker = roundTicks(0, chart.X.Max, max(1, chart.X.Max/10))
-	chart.Y.Tick.Marker = roundTicks(chart.Y.Min, chart.Y.Max, (chart.Y.Max-chart.Y.Min)/7)
-	chart.Add(curves(p))
-	return chart
+	room, steps := (high-low)/20, float64(max(p.Steps, 1))
+	return chart{p, newAxis(0, steps, max(1, steps/10)), newAxis(low-room, high+room, (high-low+2*room)/7)}
 }
 
 func bounded(v float64) float64 {
@@ -65,8 +61,13 @@ func bounded(v float64) float64 {
 	return max(-largest, min(v, largest))
 }
 
-// roundTicks spaces ticks by 1, 2 or 5 times a power of ten, and no closer than least.
-func roundTicks(low, high, least float64) plot.ConstantTicks {
+type axis struct {
+	low, high float64
+	ticks     []float64
+}
+
+// newAxis spaces ticks by 1, 2 or 5 times a power of ten, and no closer than least.
+func newAxis(low, high, least float64) axis {
 	unit := math.Pow(10, math.Floor(math.Log10(least)))
 	spacing := 10 * unit
 	for _, factor := range []float64{5, 2, 1} {
@@ -74,34 +75,44 @@ func roundTicks(low, high, least float64) plot.ConstantTicks {
 			spacing = factor * unit
 		}
 	}
-	var ticks plot.ConstantTicks
+	a := axis{low: low, high: high}
 	for i := int(math.Ceil(low / spacing)); float64(i)*spacing <= high; i++ {
-		v := float64(i) * spacing
-		ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 6, 64)})
+		a.ticks = append(a.ticks, float64(i)*spacing)
 	}
-	return ticks
+	return a
 }
 
-// curves is a panel as a [plot.Plotter].
-type curves Panel
+// share is how far along the axis a value lies, from 0 to 1.
+func (a axis) share(v float64) float64 { return (v - a.low) / (a.high - a.low) }
 
-// Plot draws the grid and then the signals, the first on top.
-func (p curves) Plot(c draw.Canvas, chart *plot.Plot) {
-	toX, toY := chart.Transforms(&c)
-	grid := draw.LineStyle{Color: rule, Width: 0.5}
-	for _, tick := range chart.X.Tick.Marker.Ticks(chart.X.Min, chart.X.Max)[1:] {
-		c.StrokeLine2(grid, toX(tick.Value), c.Min.Y, toX(tick.Value), c.Max.Y)
+func label(tick float64) string { return strconv.FormatFloat(tick, 'g', 6, 64) }
+
+// draw fills an area with the signals, the first on top. The tick labels go outside it.
+func (c chart) draw(area draw.Canvas) {
+	grid, frame := draw.LineStyle{Color: rule, Width: 0.5}, draw.LineStyle{Color: faint, Width: 0.5}
+	style := textStyle(textSize, faint)
+	style.XAlign, style.YAlign = draw.XCenter, draw.YTop
+	for _, tick := range c.x.ticks {
+		x := area.X(c.x.share(tick))
+		area.StrokeLine2(grid, x, area.Min.Y, x, area.Max.Y)
+		area.StrokeLine2(frame, x, area.Min.Y, x, area.Min.Y-tickLength)
+		area.FillText(style, vg.Point{X: x, Y: area.Min.Y - tickLength}, label(tick))
 	}
-	for _, tick := range chart.Y.Tick.Marker.Ticks(chart.Y.Min, chart.Y.Max) {
-		c.StrokeLine2(grid, c.Min.X, toY(tick.Value), c.Max.X, toY(tick.Value))
+	style.XAlign, style.YAlign = draw.XRight, draw.YBottom
+	for _, tick := range c.y.ticks {
+		y := area.Y(c.y.share(tick))
+		area.StrokeLine2(grid, area.Min.X, y, area.Max.X, y)
+		area.StrokeLine2(frame, area.Min.X, y, area.Min.X-tickLength, y)
+		area.FillText(style, vg.Point{X: area.Min.X - 2*tickLength, Y: y - 0.42*textSize}, label(tick))
 	}
-	for signal := len(p.Names) - 1; signal >= 0; signal-- {
+	area.StrokeLines(frame, []vg.Point{{X: area.Min.X, Y: area.Max.Y}, area.Min, {X: area.Max.X, Y: area.Min.Y}})
+	for signal := range slices.Backward(c.Names) {
 		var points []vg.Point
-		for _, v := range Panel(p).path(signal) {
-			points = append(points, vg.Point{X: toX(float64(v.step)), Y: toY(v.value)})
+		for _, v := range c.path(signal) {
+			points = append(points, vg.Point{X: area.X(c.x.share(float64(v.step))), Y: area.Y(c.y.share(v.value))})
 		}
 		if len(points) > 1 {
-			c.StrokeLines(lineStyle(signal), points)
+			area.StrokeLines(lineStyle(signal), points)
 		}
 	}
 }

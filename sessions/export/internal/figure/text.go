@@ -2,25 +2,37 @@ package figure
 
 import (
 	"image/color"
+	"io"
 	"strings"
+	"sync"
 	"unicode"
 
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
 	"golang.org/x/text/encoding/charmap"
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
 )
+
+// fonts holds the one font, which is parsed when it is first needed.
+var fonts = sync.OnceValue(func() *font.Cache {
+	face, err := sfnt.Parse(liberationsansregular.TTF)
+	if err != nil {
+		panic(err) // the font is part of the program
+	}
+	return font.NewCache(font.Collection{{Font: sans(0), Face: face}})
+})
 
 func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
 func textStyle(size vg.Length, colour color.Color) text.Style {
-	return text.Style{Color: colour, Font: sans(size), Handler: plot.DefaultTextHandler}
+	return text.Style{Color: colour, Font: sans(size), Handler: text.Plain{Fonts: fonts()}}
 }
 
 // Fits reports whether a legend shows a name just as it is.
@@ -30,7 +42,7 @@ func (m Medium) Fits(name string) bool { return m.fit(name, textSize, nameWidth)
 // that XML forbids or the font lacks, though an SVG file leaves fonts to its viewer.
 func (m Medium) fit(words string, size, width vg.Length) string {
 	const longest = 300
-	face := font.DefaultCache.Lookup(sans(size), size)
+	face := fonts().Lookup(sans(size), size)
 	runes := []rune(strings.Map(func(r rune) rune {
 		glyph, _ := face.Face.GlyphIndex(nil, r) // 0 on any error
 		switch {
@@ -49,6 +61,19 @@ func (m Medium) fit(words string, size, width vg.Length) string {
 		runes = runes[:len(runes)-1]
 	}
 	return string(runes) + "…"
+}
+
+// portableSVG names fonts with the same widths, for viewers that lack Liberation Sans.
+type portableSVG struct{ *vgsvg.Canvas }
+
+// WriteTo cannot alter the figure's words, in which every quote is escaped.
+func (c portableSVG) WriteTo(w io.Writer) (int64, error) {
+	const family = `style="font-family:Liberation Sans`
+	var svg strings.Builder
+	if _, err := c.Canvas.WriteTo(&svg); err != nil {
+		return 0, err
+	}
+	return strings.NewReader(strings.ReplaceAll(svg.String(), family, family+",Arial,Helvetica,sans-serif")).WriteTo(w)
 }
 
 // unicodePDF mends vgpdf's text, whose bytes are taken for Windows-1252.
