@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -58,6 +59,9 @@ type app struct {
 	ahead    typeAhead
 	targets  []target
 	commands []tea.Cmd
+
+	// launchRig runs a shell command, so tests that type at random replace it.
+	launchRig func(command string, timeout time.Duration) (*sessions.Rig, error)
 }
 
 // woken says that jobs have posted something.
@@ -65,7 +69,7 @@ type woken struct{}
 
 func newApp(ctx context.Context, options Options, folder string) *app {
 	a := &app{runner: runner{ctx: ctx, wake: make(chan struct{}, 1)}, options: options, folder: folder}
-	a.drained = a.catchUp
+	a.drained, a.launchRig = a.catchUp, sessions.StartRig
 	return a
 }
 
@@ -100,9 +104,10 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 			a.click(msg.X, msg.Y)
 		}
 	case tea.MouseWheelMsg:
-		if msg.Button == tea.MouseWheelUp {
+		switch msg.Button {
+		case tea.MouseWheelUp:
 			a.press(tea.KeyPressMsg{Code: tea.KeyUp})
-		} else if msg.Button == tea.MouseWheelDown {
+		case tea.MouseWheelDown:
 			a.press(tea.KeyPressMsg{Code: tea.KeyDown})
 		}
 	}

@@ -81,7 +81,7 @@ func (s *collectScreen) bindings() []binding {
 		{keys: "shift+left shift+right", help: "move by a twentieth of the horizon", disabled: unless(s.analysis != nil, "there are no data yet"), run: both(func(d int) {
 			s.moveCursor(d * max(1, len(s.analysis.Fit.Steps)/20))
 		})},
-		{keys: "esc", help: "inspect the weakest step again", disabled: unless(s.cursor >= 0 && !s.busyCollecting(), "it is"), run: do(func() { s.cursor = -1 })},
+		{keys: "esc", help: "inspect the weakest step again", disabled: unless(s.cursor >= 0 && !s.busyCollecting(), "no other step is being inspected"), run: do(func() { s.cursor = -1 })},
 		{keys: "tab", help: "chart the inputs or the states, where there is no room for both", run: do(func() { s.showInputs = !s.showInputs })},
 		{keys: "t", help: "change the type of excitation", disabled: s.frozen(), run: do(func() { adjust(fs.choice(problem.CollectExcitation, ""), 1) })},
 		{keys: "- +", help: "lower or raise its amplitude", disabled: s.frozen(), run: both(func(d int) { adjust(fs.magnitude(problem.CollectAmplitude, "1", ""), d) })},
@@ -260,7 +260,7 @@ func (s *collectScreen) drawStep(f *frame, box cell.Rect, k int) {
 	skipped := max(0, len(values)+1-r.H)
 	// Each bar runs on a log scale from the noise floor, or from a millionth if that is higher.
 	low := math.Log10(min(max(step.Floor, 1e-6), values[len(values)-1]+1e-12) / 3)
-	for i, v := range append(values[:len(values):len(values)], step.Floor) {
+	for i, v := range append(slices.Clip(values), step.Floor) {
 		if i < skipped {
 			continue
 		}

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"slices"
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
@@ -108,7 +109,7 @@ func (a *app) view(title, text string) {
 }
 
 func (v *viewer) bindings() []binding {
-	return append(v.extra[:len(v.extra):len(v.extra)],
+	return append(slices.Clip(v.extra),
 		binding{keys: "up down", bar: "scroll", run: both(func(d int) { v.top += d })},
 		binding{keys: "pgup pgdown", run: both(func(d int) { v.top += 15 * d })},
 		binding{keys: "left right", run: both(func(d int) { v.left += 12 * d })},

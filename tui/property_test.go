@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -12,6 +13,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 
+	"lqtui/sessions"
 	"lqtui/tui/internal/cell"
 )
 
@@ -45,6 +47,7 @@ func TestRandomUseNeverBreaksTheScreen(t *testing.T) {
 			for _, name := range []string{"HOME", "TMPDIR", "PATH"} {
 				t.Setenv(name, m.home)
 			}
+			m.launchRig = func(string, time.Duration) (*sessions.Rig, error) { return nil, errors.New("no rig here") }
 			m.theme = cell.Theme{Depth: cell.Depth(seed % 3), ASCII: seed%4 == 3}
 			finished := false
 			defer func() {

@@ -32,7 +32,7 @@ func (w *workbench) startRig(command string) {
 	if w.setup != nil {
 		timeout = w.setup.Problem.Collect.Timeout
 	}
-	rig, err := sessions.StartRig(command, timeout)
+	rig, err := w.app.launchRig(command, timeout)
 	if w.rigCommand = command; err != nil {
 		w.app.fail(err)
 		return

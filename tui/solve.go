@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"lqtui/core/lq"
@@ -31,11 +32,11 @@ func (s *solveScreen) bindings() []binding {
 func (w *workbench) warningsBinding() binding {
 	some := w.outcome != nil && len(w.outcome.Warnings) > 0
 	return binding{keys: "!", bar: "warnings", help: "read the design's warnings", disabled: unless(some, cmp.Or(w.expected(), "there are no warnings")), run: do(func() {
-		text := ""
+		var paragraphs []string
 		for _, warning := range w.outcome.Warnings {
-			text += "\n\n" + sentence(warning)
+			paragraphs = append(paragraphs, sentence(warning))
 		}
-		w.app.view("Warnings", text[2:])
+		w.app.view("Warnings", strings.Join(paragraphs, "\n\n"))
 	})}
 }
 
@@ -68,9 +69,9 @@ func (s *solveScreen) draw(f *frame, r cell.Rect) {
 		return
 	}
 	table, graph := r.CutRight(clamp(r.W/2, 38, 84))
-	if table.H >= 32 {
+	if table.H >= 26 {
 		var steps cell.Rect
-		steps, table = table.CutBottom(max(10, table.H-max(len(s.iterations)+3, 20)))
+		steps, table = table.CutBottom(max(10, table.H-max(len(s.iterations)+3, 16)))
 		s.drawSteps(f, steps)
 	}
 	s.drawChart(f, graph)
@@ -112,17 +113,17 @@ func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
 	if o.Design.Gains != nil {
 		c := o.Design.Check
 		f.Text(f.Text(r.Row(2), "check   ", muted), fmt.Sprintf("against Riccati: K %.0e, G %.0e · KKT residual %.0e (limit %.0e)", c.Gains, c.QFunction, max(c.Feasibility, c.Complementarity), lq.CheckTolerance), plain)
-		costs := ""
+		var costs []string
 		for _, c := range []struct {
 			name   string
 			value  *float64
 			digits int
 		}{{"on the plant", o.Cost(), 9}, {"predicted", o.Predicted, report.Digits(o.Design)}, {"optimum", o.OptimalCost(), 9}} {
 			if c.value != nil {
-				costs += unless(costs == "", " · ") + report.Cost(*c.value, c.digits) + " " + c.name
+				costs = append(costs, report.Cost(*c.value, c.digits)+" "+c.name)
 			}
 		}
-		f.Text(f.Text(r.Row(3), "cost    ", muted), costs, plain)
+		f.Text(f.Text(r.Row(3), "cost    ", muted), strings.Join(costs, " · "), plain)
 	}
 	_, r = r.CutTop(4)
 	for _, w := range o.Warnings {

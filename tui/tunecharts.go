@@ -69,7 +69,7 @@ func (c *tuneCharts) bindings() []binding {
 		{keys: "o", help: "overlay the open loop", disabled: none, run: toggle(&c.hideOpen)},
 		{keys: "r", help: "overlay the Riccati optimum", disabled: noOptimum, run: toggle(&c.hideOptimum)},
 		{keys: "P", help: "overlay the pinned designs", disabled: cmp.Or(none, unless(len(c.state().Pins) > 0, "nothing is pinned; p pins this design")), run: toggle(&c.hidePins)},
-		{keys: "esc", help: "put away the cursor and the zoom", disabled: unless((c.cursor >= 0 || c.zoom > 0 || c.enlarged) && !c.slow(), "it is"), run: do(func() {
+		{keys: "esc", help: "put away the cursor and the zoom", disabled: unless((c.cursor >= 0 || c.zoom > 0 || c.enlarged) && !c.slow(), "there is nothing to put away"), run: do(func() {
 			c.cursor, c.zoom, c.enlarged = -1, 0, false
 		})},
 	}

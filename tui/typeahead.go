@@ -44,6 +44,9 @@ func (a *app) press(key tea.KeyPressMsg) {
 		a.commands = append(a.commands, tea.Suspend)
 	case name == "ctrl+l":
 		a.commands = append(a.commands, tea.ClearScreen)
+	case name == "esc" && a.desk != nil && a.desk.rig != nil && a.desk.collecting.busy():
+		a.forgetWaiting() // the key that stops a real plant waits for nothing
+		a.apply(key)
 	case name == "esc" && a.ahead.noticed:
 		a.forgetWaiting()
 	default:

@@ -1,11 +1,13 @@
 package tui
 
 import (
+	"context"
 	"fmt"
 	"testing"
 
 	tea "charm.land/bubbletea/v2"
 
+	"lqtui/sessions"
 	"lqtui/sessions/problem"
 )
 
@@ -64,6 +66,24 @@ func TestEscDiscardsKeysOnceTheirWaitIsShown(t *testing.T) {
 	d.keys("esc")
 	if d.setting(problem.CostR) != "0.01" || !d.desk.fresh() {
 		t.Errorf("the keys were applied, or the work was stopped:\n%s", d.text())
+	}
+}
+
+func TestEscStopsARigAheadOfWaitingKeys(t *testing.T) {
+	d := drive(t, "paper-ltv")
+	d.keys("4")
+	var experiment context.Context
+	began := make(chan context.Context)
+	d.start(&d.desk.collecting, func(ctx context.Context, _ func(func())) func() {
+		began <- ctx
+		<-ctx.Done()
+		return func() {}
+	})
+	experiment, d.desk.rig = <-began, &sessions.Rig{}
+	d.press(keyNamed("right"))
+	d.press(keyNamed("esc"))
+	if d.desk.rig = nil; experiment.Err() == nil || len(d.ahead.waiting) > 0 {
+		t.Errorf("the experiment goes on, or keys still wait:\n%s", d.text())
 	}
 }
 

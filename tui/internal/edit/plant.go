@@ -19,9 +19,10 @@ type Plant struct {
 // Matrix returns A or B at its proper size, or the equations as one column.
 func (p Plant) Matrix(key problem.Key) problem.Matrix {
 	rows, cols := len(p.States), 1
-	if key == problem.PlantA {
+	switch key {
+	case problem.PlantA:
 		cols = rows
-	} else if key == problem.PlantB {
+	case problem.PlantB:
 		cols = len(p.Inputs)
 	}
 	m, _ := p.Get(key).Matrix()
@@ -52,7 +53,7 @@ func (p Plant) Cell(key problem.Key, row, col int, typed string) ([]problem.Chan
 			m.Cells[i*m.Cols+col] = text
 		}
 	case key == problem.PlantA && given.Rows != given.Cols:
-		return nil, fmt.Errorf("A must be square, but this is %d×%d", given.Rows, given.Cols)
+		return nil, fmt.Errorf("the matrix A must be square, but this is %d×%d", given.Rows, given.Cols)
 	case key != problem.PlantA && key != problem.PlantB && !given.Flat():
 		return nil, errors.New("there is one equation for each state; this is a matrix")
 	default:

@@ -71,9 +71,10 @@ func StepExpression(text string, steps int) string {
 func closesLast(text string) bool {
 	depth := 1
 	for i, c := range text {
-		if c == '(' {
+		switch c {
+		case '(':
 			depth++
-		} else if c == ')' {
+		case ')':
 			if depth--; depth == 0 {
 				return i == len(text)-1
 			}

@@ -1,0 +1,64 @@
+package tui
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"lqtui/internal/testenv"
+)
+
+var update = flag.Bool("update", false, "rewrite the tables in docs/keys.md")
+
+const referenceMarker = "<!-- The rest is made from the bindings by: go test ./tui -run KeyReference -update -->\n"
+
+func TestKeyReferenceIsCurrent(t *testing.T) {
+	path := testenv.Root("docs", "keys.md")
+	page, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	top, tables, found := strings.Cut(string(page), referenceMarker)
+	if !found {
+		t.Fatalf("%s lacks the line %s", path, referenceMarker)
+	}
+	if want := keyReference(t); *update {
+		if err := os.WriteFile(path, []byte(top+referenceMarker+want), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	} else if tables != want {
+		t.Error("docs/keys.md is out of date; run go test ./tui -run KeyReference -update")
+	}
+}
+
+func keyReference(t *testing.T) string {
+	d := drive(t, "paper-ltv")
+	groups := []keyGroup{
+		{"Everywhere", slices.Concat(d.desk.bindings(), d.commonBindings())},
+		{"Start", newStartScreen(d.app).bindings()},
+	}
+	for i, s := range d.desk.screens {
+		groups = append(groups, keyGroup{tabNames[i], s.bindings()})
+	}
+	d.startReplay(d.desk.session)
+	groups = append(groups, keyGroup{"Replay", d.replay.bindings()})
+
+	var page strings.Builder
+	for _, g := range groups {
+		fmt.Fprintf(&page, "\n## %s\n\n| Key | Action |\n|---|---|\n", g.title)
+		for _, b := range g.bindings {
+			if b.help == "" {
+				t.Errorf("%s on %s has no help", b.label(), g.title)
+			}
+			fmt.Fprintf(&page, "| `%s` | %s |\n", b.label(), b.help)
+		}
+	}
+	page.WriteString("\n## Commands\n\nType these after `:`. The palette also finds an action by the words of its description.\n\n| Command | Action |\n|---|---|\n")
+	for _, c := range d.desk.commands() {
+		fmt.Fprintf(&page, "| `%s` | %s |\n", strings.TrimSpace(c.name+" "+c.argument), c.help)
+	}
+	return page.String()
+}
