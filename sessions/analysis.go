@@ -18,6 +18,7 @@ type Analysis struct {
 	Shortfall *lq.Shortfall
 	// BetterStart, if positive, is the first data.start at which they would be.
 	BetterStart int
+	Diagnosis   lq.Diagnosis
 }
 
 // Assess measures the rank of the data and fits them. An earlier analysis, if given, is
@@ -34,8 +35,15 @@ func (s *Setup) Assess(ctx context.Context, previous *Analysis) (*Analysis, erro
 		return nil, err
 	}
 	a := &Analysis{Setup: s, Fit: fit, Center: center, Shortfall: fit.Shortfall()}
-	if a.Shortfall != nil {
+	if err := a.demandProducts(ctx); err != nil {
+		return nil, err
+	}
+	if fit.Shortfall() != nil {
 		a.advise(ctx)
+	} else if a.Diagnosis = fit.Diagnose(ctx); wantsPooling(s.Problem, fit) {
+		if a.Fit, err = fit.Pooled(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return a, ctx.Err()
 }
@@ -44,7 +52,8 @@ func (s *Setup) Assess(ctx context.Context, previous *Analysis) (*Analysis, erro
 func (s *Setup) SameData(other *Setup) bool {
 	p, q := s.Problem, other.Problem
 	return p.Cost.Horizon == q.Cost.Horizon && p.Period == q.Period && p.Data.Start == q.Data.Start && p.Data.Mean == q.Data.Mean &&
-		p.Design.Pooling == q.Design.Pooling && slices.Equal(p.Signals(), q.Signals()) && slices.Equal(p.Collect.Noise, q.Collect.Noise) &&
+		poolingOf(p) == poolingOf(q) && p.Samples() == q.Samples() &&
+		slices.Equal(p.Signals(), q.Signals()) && slices.Equal(p.Collect.Noise, q.Collect.Noise) &&
 		slices.Equal(p.Data.Center.X, q.Data.Center.X) && slices.Equal(p.Data.Center.U, q.Data.Center.U) &&
 		slices.EqualFunc(s.Active, other.Active, func(a, b Experiment) bool { return same(a.Run.X, b.Run.X) && a.Ended == b.Ended })
 }

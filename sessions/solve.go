@@ -1,6 +1,7 @@
 package sessions
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,6 +31,8 @@ type Outcome struct {
 	Optimum *lq.Design
 	Best    *sim.Response
 
+	// Spread is nil unless the data are noisy.
+	Spread *lq.Spread
 	// Trial is set by [Work.Try].
 	Trial *Trial
 
@@ -70,6 +73,10 @@ func (a *Analysis) Ready() error {
 	if a.Shortfall != nil && a.Problem.Design.Method.UsesData() {
 		return a.Shortfall
 	}
+	return a.checkSize()
+}
+
+func (a *Analysis) checkSize() error {
 	samples := 0
 	for _, step := range a.Fit.Steps {
 		samples = max(samples, step.Samples)
@@ -121,6 +128,12 @@ func fromData(ctx context.Context, method problem.Method, fit *lq.Fit, cost lq.C
 		return lq.SolveData(ctx, fit, cost, options)
 	case problem.DataRiccati:
 		return lq.Riccati(ctx, fit.Model, cost)
+	case problem.Covariance:
+		return lq.Covariance(ctx, fit, cost, options)
+	case problem.QBackward:
+		return lq.QBackward(ctx, fit, cost, options)
+	case problem.PolicyIteration:
+		return lq.PolicyIteration(ctx, fit, cost, options)
 	}
 	return nil, fmt.Errorf("%w: method %s is not available", ErrUsage, method)
 }
@@ -183,6 +196,5 @@ func (o *Outcome) evaluate(ctx context.Context) error {
 	}
 	o.warn()
 	o.warnOfCenter()
-	o.warnOfFragility(ctx)
-	return ctx.Err()
+	return cmp.Or(o.resample(ctx), ctx.Err())
 }

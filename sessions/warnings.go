@@ -26,7 +26,7 @@ func (a *Analysis) Remarks() []string {
 	if partial := a.Fit.Partial(); len(partial) > 0 && a.Shortfall == nil {
 		remarks = append(remarks, fmt.Sprintf("at %s the data span only part of the state space; that is all the plant can reach, so the design is optimal from every x(0), but the gains on the other directions are undetermined", partial))
 	}
-	return remarks
+	return append(remarks, a.doubts()...)
 }
 
 // Count writes a number with its noun.
@@ -71,10 +71,13 @@ func (o *Outcome) warnOfCenter() {
 
 // Trouble says why a design is not called optimal, and what to do.
 func (o *Outcome) Trouble() string {
+	if trouble := o.methodTrouble(); trouble != "" {
+		return trouble
+	}
 	d, options := o.Design, o.Problem.Design.Options
 	advice := `try design.method = "data-riccati"`
 	switch {
-	case options.Printed:
+	case options.Printed && (o.Problem.Design.Method == problem.SDP || o.Problem.Design.Method == problem.ModelSDP):
 		advice = `the printed formulation is ill-conditioned, so use design.formulation = "conditioned"`
 	case d.Solver == sdp.IterationLimit:
 		advice = "raise design.max_iterations"

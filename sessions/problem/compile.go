@@ -130,7 +130,7 @@ func (r *reader) design(p *Problem) {
 // Samples is the fewest samples at each step that can be enough for the method.
 func (p *Problem) Samples() int {
 	size := len(p.States) + len(p.Inputs)
-	if p.Design.Method == QBackward || p.Design.Method == PolicyIteration {
+	if p.Design.Method.FitsQuadratics() {
 		return size * (size + 1) / 2
 	}
 	return size

@@ -98,6 +98,10 @@ func (m Method) String() string { return DesignMethod.Choices()[m] }
 // UsesData reports whether the method works from experiments, and never sees the plant.
 func (m Method) UsesData() bool { return m != ModelSDP && m != Riccati }
 
+// FitsQuadratics reports whether the method fits G(k) to the samples entry by entry, and so
+// needs a sample for each.
+func (m Method) FitsQuadratics() bool { return m == QBackward || m == PolicyIteration }
+
 // MarshalText writes the method's name.
 func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
 
@@ -183,15 +187,23 @@ func (s *Spec) CheckSize(table lq.Model) error {
 func (p *Problem) CheckSize(samples int) error {
 	n, m := p.Dims()
 	horizon, method := p.Cost.Horizon, p.Design.Method
-	if !p.Design.Options.Printed || method != SDP {
-		samples = n + m
+	need, what := 0.0, "this SDP"
+	switch method {
+	case SDP, ModelSDP:
+		if !p.Design.Options.Printed || method != SDP {
+			samples = n + m
+		}
+		need = lq.ProgramBytes(n, m, horizon, max(samples, n+m))
+	case Covariance:
+		need = lq.CovarianceBytes(n, m, horizon)
+	case QBackward:
+		need = lq.QBackwardBytes(n, m, horizon, samples)
+	case PolicyIteration:
+		need, what = lq.PolicyIterationBytes(n, m, horizon, p.Period, samples), "policy iteration"
+	case Riccati, DataRiccati:
 	}
-	program := lq.ProgramBytes(n, m, horizon, max(samples, n+m))
-	if method == Covariance {
-		program *= 10
-	}
-	if (method == SDP || method == ModelSDP || method == Covariance) && program > MaxBytes {
-		return p.Spec.Fault(DesignMethod, fmt.Sprintf("this SDP would need about %.1f GiB, over the limit of %d GiB; set design.method = \"data-riccati\", which gives the same gains", program/(1<<30), MaxBytes>>30))
+	if need > MaxBytes {
+		return p.Spec.Fault(DesignMethod, fmt.Sprintf("%s would need about %.1f GiB, over the limit of %d GiB; set design.method = \"data-riccati\", which gives the same gains", what, need/(1<<30), MaxBytes>>30))
 	}
 	return nil
 }

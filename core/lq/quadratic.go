@@ -1,0 +1,212 @@
+package lq
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/internal/dense"
+)
+
+// pairs is the number of distinct entries in a symmetric matrix.
+func pairs(order int) int { return order * (order + 1) / 2 }
+
+// products sets column j of dst to the features of column v of a: v'Mv is their product
+// with M's upper triangle, taken row by row.
+func products(dst, a *dense.Mat) *dense.Mat {
+	dst.Shape(pairs(a.Rows), a.Cols).Zero()
+	at := 0
+	for i := range a.Rows {
+		for j, factor := i, 1.0; j < a.Rows; j, factor = j+1, 2 {
+			row, other := dst.Row(at), a.Row(j)
+			for s, v := range a.Row(i) {
+				row[s] = factor * v * other[s]
+			}
+			at++
+		}
+	}
+	return dst
+}
+
+// upper lists the upper triangle of a, row by row.
+func upper(a *dense.Mat) []float64 {
+	values := make([]float64, 0, pairs(a.Rows))
+	for i := range a.Rows {
+		values = append(values, a.Row(i)[i:]...)
+	}
+	return values
+}
+
+// fromUpper is the inverse of upper, for a symmetric matrix.
+func fromUpper(dst *dense.Mat, order int, values []float64) *dense.Mat {
+	dst.Shape(order, order).Zero()
+	for i := range order {
+		for j := i; j < order; j++ {
+			dst.Set(i, j, values[0])
+			dst.Set(j, i, values[0])
+			values = values[1:]
+		}
+	}
+	return dst
+}
+
+// sampleLimits bounds the samples that a quadratic fit takes at full size. Where one run
+// gives many samples, those of a growing plant would otherwise drown the early ones.
+func (f *Fit) sampleLimits() []float64 {
+	const outgrown = 10
+	if f.data.Period == 0 {
+		return nil
+	}
+	limits := f.data.earlySizes()
+	scale(limits, outgrown)
+	return limits
+}
+
+// QuadraticShortfall is [Fit.Shortfall] for [QBackward] and [PolicyIteration]. They fit the
+// p(p+1)/2 entries of G(k) to one number from each sample, so they need that many samples,
+// and the signals' products must be independent. The error is the context's.
+func (f *Fit) QuadraticShortfall(ctx context.Context) (*Shortfall, error) {
+	if short := f.Shortfall(); short != nil && short.Lack != TooFew {
+		return short, nil
+	}
+	if short := f.tooFewForProducts(); short != nil {
+		return short, nil
+	}
+	if short := f.Shortfall(); short != nil {
+		return short, nil
+	}
+	var (
+		w        whitened
+		features dense.Mat
+	)
+	short, limits := &Shortfall{Lack: InputUnexcited}, f.sampleLimits()
+	for k := range f.Steps {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		w.read(f, k, limits)
+		if independentRows(products(&features, &w.z), max(inputTolerance, 1e-14*w.spread)) {
+			continue
+		}
+		if short.Steps = append(short.Steps, k); len(short.Steps) == 1 && w.spread > 1/clearlyFull {
+			short.Lack = BlownUp
+		}
+	}
+	switch {
+	case short.Steps == nil:
+		return nil, nil
+	case short.Lack == BlownUp:
+		short.Reason = fmt.Sprintf("the samples are so nearly dependent at %s that rounding hides their products, which this method fits", short.Steps)
+		short.Advice = "collect in closed loop, or shorten the horizon"
+	default:
+		short.Reason = fmt.Sprintf("this method needs %d independent products of the signals, but at %s some are dependent, as when inputs take only two values",
+			pairs(f.data.States+f.data.Inputs), short.Steps)
+		short.Advice = "excite with inputs and initial states of many different sizes, such as Gaussian ones"
+	}
+	return short, nil
+}
+
+func (f *Fit) tooFewForProducts() *Shortfall {
+	p := f.data.States + f.data.Inputs
+	short := &Shortfall{Lack: TooFew}
+	for k, step := range f.Steps {
+		needed := pairs(p)
+		if step.Lack == Nothing && step.Samples >= p {
+			needed = pairs(step.Rank)
+		}
+		if step.Samples >= needed {
+			continue
+		}
+		short.Steps = append(short.Steps, k)
+		if needed-step.Samples > short.Missing {
+			short.Missing = needed - step.Samples
+			short.Reason = fmt.Sprintf("this method needs %d samples of each step, one for each entry of G(k), but step %d has %d", needed, k, step.Samples)
+		}
+	}
+	if short.Steps == nil {
+		return nil
+	}
+	short.Advice = f.data.more(short.Missing)
+	return short
+}
+
+// independentRows reports whether each row of a, which it destroys, stands clear of the
+// span of those before it.
+func independentRows(a *dense.Mat, tolerance float64) bool {
+	floor := tolerance * length(a.Data) / math.Sqrt(float64(a.Rows))
+	a.Triangulate(a.Rows)
+	for i := range a.Rows {
+		if !(math.Abs(a.At(i, i)) > floor) {
+			return false
+		}
+	}
+	return true
+}
+
+// quadraticReference returns the reference for a method that fits G(k), or why it cannot run.
+func (f *Fit) quadraticReference(ctx context.Context, cost Cost) (*reference, error) {
+	short, err := f.QuadraticShortfall(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if short != nil {
+		return nil, short
+	}
+	if err := f.covers(cost); err != nil {
+		return nil, err
+	}
+	return newReference(ctx, f.Model, cost)
+}
+
+// backup is the algebra of one step of a backward sweep.
+type backup struct {
+	// g is G(k), policy is [I; K(k)] and value is P(k).
+	g, policy, value dense.Mat
+	greedy           greedy
+	scratch          dense.Mat
+}
+
+// assemble sets G = Λ(k) + γ·t'Mt.
+func (b *backup) assemble(cost Cost, k int, t, m *dense.Mat) {
+	b.scratch.Mul(m, t)
+	loadSym(&b.g, cost.At(k)).AddMulT(cost.Discount, t, &b.scratch)
+}
+
+// improve takes the policy that minimises G, and reports whether there is one.
+func (b *backup) improve(states int) bool {
+	return finite(b.g.Data) && b.greedy.policy(&b.policy, &b.g, states) && finite(b.policy.Data)
+}
+
+// follow takes the policy of a given gain.
+func (b *backup) follow(gain *mat.Dense) {
+	m, n := gain.Dims()
+	b.policy.Shape(n+m, n).Zero()
+	for j := range n {
+		b.policy.Set(j, j, 1)
+	}
+	for i := range m {
+		copy(b.policy.Row(n+i), gain.RawRowView(i))
+	}
+}
+
+func (b *backup) gain() *mat.Dense {
+	n := b.policy.Cols
+	return toDense(block(&b.scratch, &b.policy, n, 0, b.policy.Rows-n, n))
+}
+
+// evaluate sets P to the cost of the policy. It is made exactly symmetric, since an
+// unstable plant would amplify the skew part of its rounding from step to step.
+func (b *backup) evaluate() {
+	b.value.MulT(&b.policy, b.scratch.Mul(&b.g, &b.policy))
+	for i := range b.value.Rows {
+		for j := range i {
+			b.value.Set(i, j, b.value.At(j, i))
+		}
+	}
+}
+
+func blankDesign(horizon int) *Design {
+	return &Design{Gains: make([]*mat.Dense, horizon), QFunction: make([]*mat.SymDense, horizon)}
+}
