@@ -20,8 +20,8 @@ const probeBytes = 4096
 // decode returns a file's text with \n at the end of each line, and overwrites data. Bytes of
 // a legacy code page are kept as they are: digits and separators are the same in all of them.
 func decode(source string, data []byte) (string, error) {
-	if kind := binaryKind(data); kind != "" {
-		return "", invalid("%s is %s, not a text log: save it as CSV", source, kind)
+	if bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		return "", invalid("%s is compressed with gzip: unpack it first", source)
 	}
 	if wide := charset.Wide(data); wide != nil {
 		var err error
@@ -44,21 +44,6 @@ func decode(source string, data []byte) (string, error) {
 			source, 1+bytes.Count(data[:i], []byte{'\n'}))
 	}
 	return string(data), nil
-}
-
-func binaryKind(data []byte) string {
-	has := func(magic string) bool { return bytes.HasPrefix(data, []byte(magic)) }
-	switch {
-	case has("PK\x03\x04"), has("\xd0\xcf\x11\xe0"):
-		return "a workbook or an archive"
-	case has("\x1f\x8b"):
-		return "compressed with gzip"
-	case has("\x93NUMPY"):
-		return "a NumPy array"
-	case has("MATLAB 5.0 MAT"), has("MATLAB 7.3 MAT"), has("\x89HDF"):
-		return "a MAT or HDF5 file"
-	}
-	return ""
 }
 
 // otherReadings is what text that is not UTF-8 would say in other code pages. A file does not

@@ -15,7 +15,8 @@ import (
 
 type file struct {
 	path string
-	// optional marks a file that was not asked for by name and may be prose, such as notes.txt.
+	// optional marks a file that was not asked for by name and may hold something else,
+	// such as notes.txt or gains.mat.
 	optional bool
 }
 
@@ -59,7 +60,7 @@ func (l *listing) addPath(ctx context.Context, path string) error {
 		if isClutter(match) {
 			continue
 		}
-		if err := l.add(ctx, file{match, mayBeProse(match)}); err != nil {
+		if err := l.add(ctx, file{match, mayBeOther(match)}); err != nil {
 			return err
 		}
 	}
@@ -72,15 +73,12 @@ func (l *listing) add(ctx context.Context, f file) error {
 	}
 	info, err := os.Stat(f.path)
 	shown := printable(f.path, shownPath)
-	switch {
-	case err != nil:
+	if err != nil {
 		return unreadable(f.path, err)
-	case info.IsDir():
+	} else if info.IsDir() {
 		return l.addFolder(ctx, f.path)
-	case !info.Mode().IsRegular():
-		return invalid("%s is a pipe or a device: save the log to an ordinary file first", shown)
-	case info.Size() > maxFileBytes:
-		return tooLarge(f.path)
+	} else if err := checkOrdinary(f.path, info); err != nil {
+		return err
 	}
 	l.matches++
 	identity := f.path
@@ -102,6 +100,19 @@ func (l *listing) add(ctx context.Context, f file) error {
 	return nil
 }
 
+// checkOrdinary refuses what would block or be too large to read.
+func checkOrdinary(path string, info fs.FileInfo) error {
+	switch shown := printable(path, shownPath); {
+	case info.IsDir():
+		return invalid("%s is a folder: name a file in it", shown)
+	case !info.Mode().IsRegular():
+		return invalid("%s is a pipe or a device: save the log to an ordinary file first", shown)
+	case info.Size() > maxFileBytes:
+		return tooLarge(path)
+	}
+	return nil
+}
+
 func (l *listing) addFolder(ctx context.Context, folder string) error {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -113,9 +124,9 @@ func (l *listing) addFolder(ctx context.Context, folder string) error {
 		path := filepath.Join(folder, entry.Name())
 		if info, err := os.Stat(path); isClutter(path) || err == nil && info.IsDir() {
 			continue
-		} else if !HasEnding(path) && !mayBeProse(path) || err == nil && !info.Mode().IsRegular() {
+		} else if !HasEnding(path) && ending(path) != "" || isOtherWorkbook(path) || err == nil && !info.Mode().IsRegular() {
 			unknown = append(unknown, entry.Name())
-		} else if err := l.add(ctx, file{path, mayBeProse(path)}); err != nil {
+		} else if err := l.add(ctx, file{path, mayBeOther(path)}); err != nil {
 			return err
 		}
 	}
@@ -127,13 +138,19 @@ func (l *listing) addFolder(ctx context.Context, folder string) error {
 
 func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-// HasEnding reports whether a file is named as logs are.
+// HasEnding reports whether a file is named as logs are. That includes workbooks for which
+// [Open] can only say how to save them again.
 func HasEnding(path string) bool {
-	return slices.Contains([]string{".csv", ".tsv", ".tab", ".asc", ".prn", ".dat", ".txt", ".log"}, ending(path))
+	return slices.Contains([]string{".csv", ".tsv", ".tab", ".asc", ".prn", ".dat"}, ending(path)) ||
+		ending(path) != "" && mayBeOther(path) || isOtherWorkbook(path)
 }
 
-func mayBeProse(path string) bool {
-	return slices.Contains([]string{"", ".txt", ".log"}, ending(path))
+func mayBeOther(path string) bool {
+	return slices.Contains([]string{"", ".txt", ".log", ".xlsx", ".xlsm", ".npz", ".npy", ".mat"}, ending(path))
+}
+
+func isOtherWorkbook(path string) bool {
+	return slices.Contains([]string{".xls", ".xlsb", ".ods"}, ending(path))
 }
 
 // isClutter recognises what lies beside logs and is never one.

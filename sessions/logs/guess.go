@@ -4,7 +4,7 @@ import "slices"
 
 // Guess picks the states and inputs of the first table: the columns x1… and u1…, or else, as
 // inputs, the signals that are empty on each run's last row. Both are nil without a sound guess.
-func (l *Log) Guess() (states, inputs []string) { return l.tables[0].guess(0, 0) }
+func (l *Log) Guess() (states, inputs []string) { return l.first.guess(0, 0) }
 
 // guess keeps to n states and m inputs, where those are not 0.
 func (t *table) guess(n, m int) (states, inputs []string) {

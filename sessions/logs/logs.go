@@ -1,16 +1,19 @@
-// Package logs reads and writes experiment logs.
+// Package logs reads and writes experiment logs, and reads tabulated plants.
 //
-// Reading has three stages. A file's bytes become a grid of cells, which is the only stage
-// that knows the file format. A grid becomes a table, with named columns and rows of samples.
-// Tables become runs once the caller has said which columns are the states and the inputs.
+// Reading has three stages. A file's text, sheets or arrays become grids of cells, which is the
+// only stage that knows the file format. A grid becomes a table, with named columns and rows of
+// samples. Tables become runs once the caller has said which columns are the states and the inputs.
 package logs
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"path/filepath"
 	"slices"
 
 	"lqtui/internal/charset"
+	"lqtui/internal/ndarray"
 )
 
 // Limits on what Open reads.
@@ -48,8 +51,10 @@ type Column struct {
 
 // Log is a set of files held in memory. It never changes, so goroutines may share it.
 type Log struct {
-	files   []string
-	tables  []*table
+	files     []string
+	documents []document
+	// first is the first table as it looks before anything is selected.
+	first   *table
 	notices []string
 }
 
@@ -62,39 +67,61 @@ func Open(ctx context.Context, paths []string) (*Log, error) {
 	}
 	l := &Log{notices: found.notices}
 	var skipped error
-	for _, f := range found.files {
-		data, err := readFile(ctx, f.path)
-		if err != nil {
-			return nil, err
+	for _, p := range readAll(ctx, found.files) {
+		var tables []*table
+		if err = p.err; err == nil {
+			tables, _, err = p.tables(wanted{})
 		}
-		tables, err := parse(ctx, printable(f.path, shownPath), data)
-		if f.optional && errors.Is(err, errNoSamples) {
+		if p.optional && errors.Is(err, errNoSamples) {
 			skipped = err
-			l.notices = append(l.notices, printable(f.path, shownPath)+" was skipped: it holds no table of numbers")
+			l.notices = append(l.notices, printable(p.paths[0], shownPath)+" was skipped: it holds no table of numbers")
 			continue
 		}
 		if err != nil {
 			return nil, err
 		}
-		l.files, l.tables = append(l.files, f.path), append(l.tables, tables...)
+		l.files, l.documents, l.first = append(l.files, p.paths...), append(l.documents, p.document), cmp.Or(l.first, tables[0])
 	}
-	if len(l.tables) == 0 {
+	if l.first == nil {
 		return nil, skipped
 	}
 	return l, nil
 }
 
-// parse turns one file into its tables.
-func parse(ctx context.Context, source string, data []byte) ([]*table, error) {
-	g, err := readText(ctx, source, data)
-	if err != nil {
-		return nil, err
+// parsed is a document and the files that it came from, or why there is none.
+type parsed struct {
+	document
+	paths    []string
+	optional bool
+	err      error
+}
+
+// readAll stops at the first file that ends the reading. The .npy files of a folder that hold
+// an array or a signal each become one document.
+func readAll(ctx context.Context, files []file) []*parsed {
+	var all []*parsed
+	var budget ndarray.Budget
+	pieces := map[string]*parsed{}
+	for _, f := range files {
+		p := &parsed{paths: []string{f.path}, optional: f.optional}
+		var data []byte
+		if data, p.err = readFile(ctx, f.path); p.err == nil {
+			p.document, p.err = parse(ctx, printable(f.path, shownPath), data, &budget)
+		}
+		if p.err != nil && (!f.optional || !errors.Is(p.err, errNoSamples)) {
+			return []*parsed{p}
+		}
+		if piece, ok := p.document.(*arrayFile); ok && piece.isPiece() {
+			if whole := pieces[filepath.Dir(f.path)]; whole != nil {
+				whole.document.(*arrayFile).join(piece)
+				whole.paths = append(whole.paths, f.path)
+				continue
+			}
+			pieces[filepath.Dir(f.path)] = p
+		}
+		all = append(all, p)
 	}
-	t, err := newTable(ctx, source, g)
-	if err != nil {
-		return nil, err
-	}
-	return []*table{t}, nil
+	return all
 }
 
 // Files lists the files that were read, in order.
@@ -104,7 +131,7 @@ func (l *Log) Files() []string { return slices.Clone(l.files) }
 // "column 2" and so on, by its position.
 func (l *Log) Columns() []Column {
 	var columns []Column
-	for _, c := range l.tables[0].columns {
+	for _, c := range l.first.columns {
 		columns = append(columns, c.Column)
 	}
 	return columns
@@ -112,7 +139,7 @@ func (l *Log) Columns() []Column {
 
 // Preview is the first rows of the first table, with one cell for each column, safe to print.
 func (l *Log) Preview(rows int) [][]string {
-	t := l.tables[0]
+	t := l.first
 	var preview [][]string
 	for _, row := range t.rows[:max(0, min(rows, len(t.rows)))] {
 		cells, shown := t.cells(nil, row), make([]string, len(t.columns))

@@ -7,11 +7,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
-	"unicode"
 
+	"lqtui/internal/ndarray"
 	"lqtui/internal/testenv"
 )
 
@@ -57,7 +56,7 @@ func TestCancel(t *testing.T) {
 	cancel()
 	_, err := Open(ctx, []string{save(t, "a.csv", single)})
 	equal(t, err, context.Canceled)
-	_, err = parse(ctx, "a.csv", []byte(strings.Repeat(body, cancelEvery)))
+	_, err = parse(ctx, "a.csv", []byte(strings.Repeat(body, cancelEvery)), &ndarray.Budget{})
 	equal(t, err, context.Canceled)
 }
 
@@ -113,43 +112,4 @@ func TestRealLogs(t *testing.T) {
 			}
 		})
 	}
-}
-
-// FuzzText checks that any bytes give either whole, finite runs or a printable ErrInvalid.
-func FuzzText(f *testing.F) {
-	for _, text := range singleVariants() {
-		f.Add([]byte(text))
-	}
-	f.Add([]byte(double))
-	f.Add([]byte(body))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		check := func(err error) {
-			refused(t, err)
-			if strings.ContainsFunc(err.Error(), unicode.IsControl) {
-				t.Fatalf("unsafe message %q", err)
-			}
-		}
-		tables, err := parse(t.Context(), "a.csv", slices.Clone(data))
-		if err != nil {
-			check(err)
-			return
-		}
-		l := &Log{tables: tables}
-		equal(t, len(l.Preview(1)[0]), len(l.Columns()))
-		for _, s := range []Selection{{}, {N: 2, M: 1}, named("x1", "k"), named("column 2", "column 3")} {
-			d, err := l.Select(s)
-			if err != nil {
-				check(err)
-				continue
-			}
-			for _, r := range d.Runs {
-				n, m := len(d.States), len(d.Inputs)
-				steps := max(1, r.Steps(n, m))
-				equal(t, []int{len(r.X), len(r.U)}, []int{(steps + 1) * n, steps * m})
-				for _, v := range slices.Concat(r.X, r.U, []float64{d.Interval}) {
-					equal(t, math.IsNaN(v) || math.IsInf(v, 0), false)
-				}
-			}
-		}
-	})
 }

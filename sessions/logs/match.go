@@ -116,7 +116,9 @@ func (t *table) fallBack(found []int, names []string, letter byte, note *notices
 			return
 		}
 	}
-	copy(found, numbered)
+	if copy(found, numbered); t.grid.traits().numbersSignals {
+		return
+	}
 	kind := numberedStates
 	if letter == 'u' {
 		kind = numberedInputs

@@ -15,6 +15,9 @@ type Selection struct {
 	// N and M are the numbers of states and inputs, or 0 if they are not known. A table with
 	// no header is read by position, as [experiment] [k] states inputs.
 	N, M int
+	// Axes is the order of the axes of arrays, such as "state, step, experiment". If it is
+	// empty, their sizes decide.
+	Axes string
 }
 
 // Data are the experiments of a log.
@@ -25,7 +28,7 @@ type Data struct {
 	// Labels say where each run came from, such as "a.csv, experiment 3".
 	Labels []string
 	// Precision is the relative rounding of values written with 5 to 15 significant digits,
-	// and otherwise 0. It is meant for [lq.Ensemble].
+	// or stored as narrow floats, and otherwise 0. It is meant for [lq.Ensemble].
 	Precision float64
 	// Interval is the mean sampling time, or 0 without a time column. It is in seconds unless
 	// the column has a unit that is not known.
@@ -37,14 +40,17 @@ type Data struct {
 // Select checks the selected columns and cuts them into runs: table by table, and within a
 // table in the natural order of the experiments' labels.
 func (l *Log) Select(s Selection) (*Data, error) {
-	d := &Data{Notices: slices.Clone(l.notices)}
-	var err error
-	if d.States, d.Inputs, err = l.tables[0].complete(s); err != nil {
+	tables, remarks, err := l.tables(s)
+	if err != nil {
+		return nil, err
+	}
+	d := &Data{Notices: remarks}
+	if d.States, d.Inputs, err = tables[0].complete(s); err != nil {
 		return nil, err
 	}
 	var note notices
 	var all []*run
-	for _, t := range l.tables {
+	for _, t := range tables {
 		d.Notices = append(d.Notices, t.notices...)
 		b, err := t.bind(d.States, d.Inputs, &note)
 		if err != nil {
@@ -66,6 +72,9 @@ func (l *Log) Select(s Selection) (*Data, error) {
 			d.Runs, d.Labels = append(d.Runs, values), append(d.Labels, r.label)
 		}
 		d.Precision = max(d.Precision, precision(in.digits))
+		if arrays, ok := t.grid.(*arrayGrid); ok {
+			d.Precision = max(d.Precision, arrays.rounding(slices.Concat(b.states, b.inputs)))
+		}
 		all = append(all, runs...)
 	}
 	if d.Interval, err = commonInterval(all, &note); err != nil {
@@ -74,6 +83,30 @@ func (l *Log) Select(s Selection) (*Data, error) {
 	compareRuns(all, &note)
 	d.Notices = append(d.Notices, note.list()...)
 	return d, nil
+}
+
+// tables lists what the files hold for a selection, with notices of what they left out.
+func (l *Log) tables(s Selection) (tables []*table, remarks []string, err error) {
+	w := wanted{states: s.States, inputs: s.Inputs, n: cmp.Or(s.N, len(s.States)), m: cmp.Or(s.M, len(s.Inputs))}
+	if w.order, err = parseAxes(s.Axes); err != nil {
+		return nil, nil, err
+	} else if w.order.isPlant() {
+		w.order = nil
+	}
+	remarks = slices.Clone(l.notices)
+	for _, doc := range l.documents {
+		found, leftOut, err := doc.tables(w)
+		if err != nil {
+			return nil, nil, err
+		}
+		for _, t := range found {
+			if t.doubt != nil {
+				return nil, nil, t.doubt
+			}
+		}
+		tables, remarks = append(tables, found...), append(remarks, leftOut...)
+	}
+	return tables, remarks, nil
 }
 
 // complete fills in the names that a selection leaves out.

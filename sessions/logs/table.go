@@ -32,11 +32,18 @@ type grid interface {
 	traits() traits
 }
 
+// locator is a grid with its own way to point at a cell, whose column has the given name.
+type locator interface {
+	locate(row, c int, name string) string
+}
+
 // traits are what a grid's format implies about its cells.
 type traits struct {
 	closesUp     bool // an empty cell leaves no trace, so the cells after it move left
 	prefersComma bool // 1,234 has a decimal comma unless other cells say otherwise
 	openEnded    bool // nothing marks the end of the last row, so it may have been cut short
+	// numbersSignals says that x1… and u1… are not the file's own names, so any others may stand for them.
+	numbersSignals bool
 }
 
 // table is a grid's samples, with what is known about their columns.
@@ -51,6 +58,7 @@ type table struct {
 	title    int  // the row above the samples of a table with no header, or -1
 	rejoined int  // the first row that repeats the header, or -1
 	notices  []string
+	doubt    error // why the table can be previewed but not used
 }
 
 func newTable(ctx context.Context, source string, g grid) (*table, error) {
@@ -154,13 +162,21 @@ func (t *table) fault(row int32, c int, format string, args ...any) error {
 	if t.columns[c].raw != "" {
 		name = quote(t.columns[c].Name)
 	}
+	if g, ok := t.grid.(locator); ok {
+		return invalid("%s, %s: %s", t.source, g.locate(int(row), c, name), fmt.Sprintf(format, args...))
+	}
 	return invalid("%s, column %s: %s", t.where(row), name, fmt.Sprintf(format, args...))
 }
 
 // notNumber explains why a cell could not be read.
 func (t *table) notNumber(row int32, c int, cell string) error {
+	if arrays, ok := t.grid.(*arrayGrid); ok {
+		return t.fault(row, c, "%s", arrays.whyNotNumber(int(row), c))
+	}
 	shown := quote(charset.Readable(cell))
 	switch {
+	case strings.HasPrefix(cell, "="):
+		return t.fault(row, c, "the cell holds a formula but not its result: open the file in a spreadsheet and save it again")
 	case cell == "":
 		return t.fault(row, c, "the cell is empty: fill it in, or end the experiment before this row")
 	case isMissing(cell):

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"lqtui/core/lq"
+	"lqtui/internal/ndarray"
 )
 
 func written(t testing.TB, s Selection, runs []lq.Run) string {
@@ -74,14 +75,14 @@ func TestRoundTrip(t *testing.T) {
 		for _, heading := range headings {
 			equal(t, strings.ContainsAny(heading[:1], "=+-@"), false)
 		}
-		tables, err := parse(t.Context(), "a.csv", []byte(text))
+		doc, err := parse(t.Context(), "a.csv", []byte(text), &ndarray.Budget{})
 		if err != nil {
 			t.Fatalf("%v in\n%s", err, text)
 		}
-		for i, c := range tables[0].columns[2:] {
+		for i, c := range doc.(*table).columns[2:] {
 			equal(t, c.heading, names[i])
 		}
-		d, err := (&Log{tables: tables}).Select(s)
+		d, err := (&Log{documents: []document{doc}}).Select(s)
 		if err != nil {
 			t.Fatalf("%v in\n%s", err, text)
 		}
