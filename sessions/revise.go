@@ -3,6 +3,7 @@ package sessions
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -87,8 +88,20 @@ func (s *State) paths(key problem.Key) []string {
 	return paths
 }
 
-func (s *State) loadTable(_ context.Context, _ *Edit) error {
-	return s.Spec.Fault(problem.PlantFile, "tables cannot be read yet")
+func (s *State) loadTable(ctx context.Context, edit *Edit) error {
+	paths := s.paths(problem.PlantFile)
+	if len(paths) != 1 {
+		return s.Spec.Fault(problem.PlantFile, `it must name one file, such as "ab.mat"`)
+	}
+	table, err := logs.ReadPlant(ctx, paths[0], strings.Join(s.Spec.Get(problem.DataAxes).Words(), ", "))
+	if err != nil {
+		return err
+	}
+	if n, m := table.Dims(); n+m > problem.MaxSignals {
+		return s.Spec.Fault(problem.PlantFile, fmt.Sprintf("it has %d states and %d inputs, over the limit of %d together", n, m, problem.MaxSignals))
+	}
+	edit.Table, s.Table = pack(table), table
+	return nil
 }
 
 func (s *State) loadLogs(ctx context.Context, edit *Edit) error {
@@ -98,6 +111,7 @@ func (s *State) loadLogs(ctx context.Context, edit *Edit) error {
 	}
 	states, inputs := s.Spec.Signals(s.Table)
 	selection := logs.Selection{States: s.Spec.Get(problem.States).Words(), Inputs: s.Spec.Get(problem.Inputs).Words(), N: len(states), M: len(inputs)}
+	selection.Axes = strings.Join(s.Spec.Get(problem.DataAxes).Words(), ", ")
 	data, err := log.Select(selection)
 	if guess, _ := log.Guess(); errors.Is(err, logs.ErrInvalid) && guess == nil && (states == nil || inputs == nil) {
 		return &Unchosen{Log: log, err: err}

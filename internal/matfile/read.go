@@ -39,7 +39,7 @@ func Detect(data []byte) Format {
 	switch {
 	case order != nil && order.Uint16(data[versionAt:]) == 0x0100:
 		return Level5
-	case has("MATLAB 7.3"), has("\x89HDF"):
+	case order != nil && order.Uint16(data[versionAt:]) == 0x0200, has("MATLAB 7.3"), has("\x89HDF"):
 		return HDF5
 	case has("MATLAB 5.0"):
 		return Level5

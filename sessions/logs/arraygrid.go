@@ -120,14 +120,19 @@ func (g *arrayGrid) headings(_, _ int) []string {
 }
 
 func (g *arrayGrid) cells(dst []string, row int) []string {
+	return g.someCells(dst, row, func(int) bool { return true })
+}
+
+// someCells leaves the other series empty, since writing out numbers is most of the work.
+func (g *arrayGrid) someCells(dst []string, row int, needed func(column int) bool) []string {
 	if dst = dst[:0]; g.labels() > 0 {
 		dst = append(dst, strconv.Itoa(row/g.samples+1))
 	}
 	var room [ndarray.MaxAxes]int
 	for i := range g.series {
 		s, cell := &g.series[i], ""
-		if index := s.index(room[:], row/g.samples, row%g.samples); index != nil {
-			cell = formatValue(s.At(index))
+		if needed(len(dst)) && row%g.samples < s.size[byStep] {
+			cell = formatValue(s.At(s.index(room[:], row/g.samples, row%g.samples)))
 		}
 		dst = append(dst, cell)
 	}

@@ -110,6 +110,7 @@ func TestUnreadableFiles(t *testing.T) {
 		"ods":               {zipped(t, "mimetype", "", "content.xml", ""), "save it as .xlsx"},
 		"zip":               {zipped(t, "a.csv", single), "unpack it"},
 		"v7.3":              {"MATLAB 7.3 MAT-file, Platform: GLNXA64", "save('-v7'"},
+		"early HDF5":        {"MATLAB 7.0" + strings.Repeat(" ", 114) + "\x00\x02IM", "save('-v7'"},
 		"cut zip":           {sheet(sheetXML)[:300], "damaged"},
 		"zip bomb":          {claiming(t, 1<<40), "limit of 1 GiB"},
 		"false size":        {claiming(t, 1<<29), "claim more bytes"},

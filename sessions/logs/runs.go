@@ -46,7 +46,7 @@ func (t *table) group(k keys) ([]*run, error) {
 	var cells []string
 	var watch stopwatch
 	for _, row := range t.rows {
-		cells = t.cells(cells, row)
+		cells = t.keyCells(cells, row, k)
 		label, s, err := t.place(k, row, cells, &watch)
 		if err != nil {
 			return nil, err
@@ -76,6 +76,14 @@ func (t *table) group(k keys) ([]*run, error) {
 		})
 	}
 	return runs, nil
+}
+
+// keyCells is a row in which at least the keys are filled in.
+func (t *table) keyCells(dst []string, row int32, k keys) []string {
+	if arrays, ok := t.grid.(*arrayGrid); ok {
+		return arrays.someCells(dst, int(row), func(c int) bool { return c == k.experiment || c == k.step || c == k.time })
+	}
+	return t.cells(dst, row)
 }
 
 // place reads a row's experiment, step and time.
