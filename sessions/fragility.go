@@ -20,10 +20,9 @@ const (
 
 // warnOfFragility designs again without each measured run in turn, and speaks up if the
 // gains depend much on one. Of a large ensemble it tries evenly spaced runs.
-func (o *Outcome) warnOfFragility(ctx context.Context) {
-	p := o.Problem
-	if !p.Design.Method.UsesData() || !o.Measured() || o.Fit.Noise == nil || o.Design.Status != lq.Optimal {
-		return
+func (o *Outcome) warnOfFragility(ctx context.Context) (warned bool) {
+	if !o.Measured() || o.Fit.Noise == nil || o.Fit.Pooling != nil {
+		return false
 	}
 	size := 0
 	for _, run := range o.Fit.Data().Runs {
@@ -40,6 +39,7 @@ func (o *Outcome) warnOfFragility(ctx context.Context) {
 	if worst > fragileShift {
 		o.Warnings = append(o.Warnings, fmt.Sprintf("the gains are poorly determined: dropping one run (experiment %d) moves them by %.0f%%; add experiments, or excite them more", culprit+1, 100*worst))
 	}
+	return worst > fragileShift
 }
 
 // shiftWithout is the change in the gains, in the Frobenius norm over all steps and relative

@@ -196,5 +196,6 @@ func (o *Outcome) evaluate(ctx context.Context) error {
 	}
 	o.warn()
 	o.warnOfCenter()
+	o.warnOfRounding(ctx)
 	return cmp.Or(o.resample(ctx), ctx.Err())
 }

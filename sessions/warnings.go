@@ -17,8 +17,7 @@ func (a *Analysis) Remarks() []string {
 		remarks = slices.Clone(a.State.Notices)
 	}
 	if len(a.Scouts) > 0 {
-		remarks = append(remarks, fmt.Sprintf("the plant grows too fast in open loop, so %s served to find a feedback for the %d that the design uses",
-			Count(len(a.Scouts), "extra experiment"), len(a.Active)))
+		remarks = append(remarks, a.explainScouts())
 	}
 	if at := slices.IndexFunc(a.Active, func(e Experiment) bool { return e.Ended != "" }); at >= 0 && a.Shortfall == nil {
 		remarks = append(remarks, fmt.Sprintf("experiment %d %s", at+1, a.Active[at].Ended))
@@ -26,7 +25,7 @@ func (a *Analysis) Remarks() []string {
 	if partial := a.Fit.Partial(); len(partial) > 0 && a.Shortfall == nil {
 		remarks = append(remarks, fmt.Sprintf("at %s the data span only part of the state space; that is all the plant can reach, so the design is optimal from every x(0), but the gains on the other directions are undetermined", partial))
 	}
-	return append(remarks, a.doubts()...)
+	return slices.Concat(remarks, a.frozenStates(), a.doubts())
 }
 
 // Count writes a number with its noun.

@@ -23,8 +23,6 @@ type pinsView struct {
 	present   sessions.Pin
 }
 
-func newCompareScreen(w *workbench) screen { return &pinsView{workbench: w} }
-
 // designs lists the pins and then the present design.
 func (v *pinsView) designs() []sessions.Pin {
 	designs := slices.Clip(v.state().Pins)

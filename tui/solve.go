@@ -61,6 +61,7 @@ func (s *solveScreen) draw(f *frame, r cell.Rect) {
 		for _, w := range s.outcome.Warnings {
 			warnings += len(cell.Wrap("! "+sentence(w), r.W-4))
 		}
+		warnings += len(trustLines(s.outcome))
 	}
 	top, r := r.CutTop(6 + min(warnings, (r.H-10)/2))
 	s.drawVerdict(f, top)
@@ -126,9 +127,25 @@ func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
 		f.Text(f.Text(r.Row(3), "cost    ", muted), strings.Join(costs, " · "), plain)
 	}
 	_, r = r.CutTop(4)
+	for _, line := range trustLines(o) {
+		f.Text(f.Text(r.Row(0), line[:8], muted), line[8:], plain)
+		_, r = r.CutTop(1)
+	}
 	for _, w := range o.Warnings {
 		r = f.paragraph(r, "! "+sentence(w), wary)
 	}
+}
+
+// trustLines give the noise, and how far it leaves the design in doubt.
+func trustLines(o *sessions.Outcome) []string {
+	var lines []string
+	if noise := report.Noise(o.Analysis); noise != "" && o.Problem.Design.Method.UsesData() {
+		lines = append(lines, "noise   "+noise)
+	}
+	if o.Spread != nil {
+		lines = append(lines, "95%     "+report.Range(o.Spread))
+	}
+	return lines
 }
 
 // progress is how far the solver has come towards its tolerance, on a log scale.

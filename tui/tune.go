@@ -82,6 +82,9 @@ func (s *tuneScreen) guide() message {
 		return message{sentence(trial.String()), cell.Accent}
 	}
 	text := fmt.Sprintf("%s · solved in %s", strings.Replace(report.Response(o), ", ", " · ", 1), report.Duration(o.Elapsed))
+	if o.Spread != nil {
+		text = fmt.Sprintf("%s · 95%%: %s", strings.Replace(report.Response(o), ", ", " · ", 1), report.Range(o.Spread))
+	}
 	if count := len(o.Warnings); count > 0 {
 		return message{text + " · ! " + sessions.Count(count, "warning"), cell.Warn}
 	}

@@ -36,9 +36,9 @@ type tuneCharts struct {
 	// cursor is a step, or −1 for none. Each zoom halves the steps in view around it.
 	cursor, zoom int
 	// gainRow is the input whose gains are shown.
-	gainRow                         int
-	hidden                          [problem.MaxSignals]bool
-	hideOpen, hideOptimum, hidePins bool
+	gainRow                                    int
+	hidden                                     [problem.MaxSignals]bool
+	hideOpen, hideOptimum, hidePins, hideBands bool
 
 	flattened *sessions.Outcome
 	gains     [2][]float64 // of the design, and of the optimum
@@ -68,6 +68,7 @@ func (c *tuneCharts) bindings() []binding {
 		{keys: "g", help: "show the gains of the next input", disabled: oneInput, run: do(func() { c.gainRow++ })},
 		{keys: "o", help: "overlay the open loop", disabled: none, run: toggle(&c.hideOpen)},
 		{keys: "r", help: "overlay the Riccati optimum", disabled: noOptimum, run: toggle(&c.hideOptimum)},
+		{keys: "b", help: "show the 95% bands on the gains", disabled: cmp.Or(none, unless(c.outcome != nil && c.outcome.Spread != nil, "only noisy data have bands")), run: toggle(&c.hideBands)},
 		{keys: "P", help: "overlay the pinned designs", disabled: cmp.Or(none, unless(len(c.state().Pins) > 0, "nothing is pinned; p pins this design")), run: toggle(&c.hidePins)},
 		{keys: "esc", help: "put away the cursor and the zoom", disabled: unless((c.cursor >= 0 || c.zoom > 0 || c.enlarged) && !c.slow(), "there is nothing to put away"), run: do(func() {
 			c.cursor, c.zoom, c.enlarged = -1, 0, false
@@ -177,7 +178,15 @@ func (c *tuneCharts) chart(which pane) chart.Chart {
 	return ch
 }
 
-func (c *tuneCharts) addBands([]chart.Series) {}
+// addBands puts behind each gain the range that the noise leaves for it.
+func (c *tuneCharts) addBands(gains []chart.Series) {
+	if spread := c.outcome.Spread; spread != nil && !c.hideBands {
+		for i, s := range gains {
+			first := len(spread.Low) - len(s.Y)
+			gains[i].Low, gains[i].High = spread.Low[first:], spread.High[first:]
+		}
+	}
+}
 
 func (c *tuneCharts) draw(f *frame, r cell.Rect) {
 	c.cursor = min(c.cursor, c.horizon())

@@ -35,7 +35,7 @@ type workbench struct {
 	// failure is why the last solve gave no outcome.
 	failure error
 
-	assessing, previewing, solving, clock job
+	assessing, previewing, solving, comparing, clock job
 	collector
 }
 
@@ -277,6 +277,7 @@ func (w *workbench) close() error {
 	w.stop()
 	w.assessing.abandon()
 	w.previewing.abandon()
+	w.comparing.abandon()
 	if w.readOnly {
 		return nil
 	}

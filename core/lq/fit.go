@@ -22,6 +22,8 @@ type Fit struct {
 	// Noise is the standard deviation on each recorded state: as declared, or else
 	// estimated from the residuals. It is nil for data that look exact.
 	Noise []float64
+	// Pooling is nil unless the fit is from [Fit.Pooled].
+	Pooling *Pooling
 
 	data    Ensemble
 	horizon int

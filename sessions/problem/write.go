@@ -1,6 +1,8 @@
 package problem
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"regexp"
 	"slices"
 	"strings"
@@ -71,4 +73,10 @@ func (s *Spec) patched() string {
 		}
 	}
 	return text
+}
+
+// Fingerprint is the same for the same settings, however their file is laid out.
+func (s *Spec) Fingerprint() string {
+	sum := sha256.Sum256([]byte((&Spec{settings: s.settings}).patched()))
+	return hex.EncodeToString(sum[:6])
 }

@@ -40,6 +40,10 @@ type Solution struct {
 	// Rig is the controller's run on the rig, if one was asked for.
 	Rig *sessions.Trial `json:"rig,omitempty"`
 
+	Noise       []float64    `json:"noise"`
+	Pooling     *Pooling     `json:"pooling"`
+	Uncertainty *Uncertainty `json:"uncertainty"`
+
 	Check            Check    `json:"check"`
 	Experiments      int      `json:"experiments"`
 	ExtraExperiments int      `json:"extra_experiments"`
@@ -71,6 +75,7 @@ func NewSolution(o *sessions.Outcome) Solution {
 	}
 	if p.Design.Method.UsesData() {
 		s.Experiments, s.ExtraExperiments = len(o.Active), len(o.Scouts)
+		s.addTrust(o)
 	}
 	return s
 }
@@ -168,6 +173,9 @@ func Solve(o *sessions.Outcome) string {
 	line := func(label, text string) { fmt.Fprintf(&b, "  %-10s %s\n", label, text) }
 	if p.Design.Method.UsesData() {
 		line("data", Data(o.Analysis))
+		if noise := Noise(o.Analysis); noise != "" {
+			line("noise", noise)
+		}
 	}
 	line("method", fmt.Sprintf("%s: %s", p.Design.Method, Effort(o)))
 	line("status", Verdict(o))
@@ -183,6 +191,9 @@ func Solve(o *sessions.Outcome) string {
 	}
 	if optimum := o.OptimalCost(); optimum != nil {
 		line("optimum", Cost(*optimum, 9)+"  Riccati on the plant")
+	}
+	if o.Spread != nil {
+		line("95% range", Range(o.Spread))
 	}
 	line("response", Response(o))
 	if o.Trial != nil {

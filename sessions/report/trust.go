@@ -1,0 +1,80 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"lqtui/core/lq"
+	"lqtui/sessions"
+)
+
+// Pooling is an [lq.Pooling] with its keys.
+type Pooling struct {
+	Orders []int   `json:"orders"`
+	Span   float64 `json:"span"`
+}
+
+// Uncertainty is an [lq.Spread] with its keys.
+type Uncertainty struct {
+	Confidence float64       `json:"confidence"`
+	Draws      int           `json:"draws"`
+	GainsLow   [][][]float64 `json:"gains_low"`
+	GainsHigh  [][][]float64 `json:"gains_high"`
+	Relative   float64       `json:"relative"`
+	// A bound on the cost is null if the loop may diverge.
+	CostLow  *float64 `json:"cost_low"`
+	CostHigh *float64 `json:"cost_high"`
+}
+
+func (s *Solution) addTrust(o *sessions.Outcome) {
+	if s.Noise = o.Fit.Noise; o.Fit.Pooling != nil {
+		s.Pooling = &Pooling{o.Fit.Pooling.Orders, o.Fit.Pooling.Span}
+	}
+	nested := func(flat []float64) [][][]float64 {
+		return slices.Collect(slices.Chunk(slices.Collect(slices.Chunk(flat, s.N)), s.M))
+	}
+	bounded := func(v float64) *float64 {
+		if math.IsInf(v, 0) {
+			return nil
+		}
+		return &v
+	}
+	if spread := o.Spread; spread != nil {
+		s.Uncertainty = &Uncertainty{lq.Confidence, spread.Draws, nested(spread.Low), nested(spread.High), spread.Relative, bounded(spread.CostLow), bounded(spread.CostHigh)}
+	}
+}
+
+// Noise words the noise and the pooling, and is empty for data that look exact.
+func Noise(a *sessions.Analysis) string {
+	fit := a.Fit
+	if !a.Noisy() {
+		return ""
+	}
+	text := fmt.Sprintf("σ = %.2g", slices.Max(fit.Noise))
+	if low := fmt.Sprintf("%.2g", slices.Min(fit.Noise)); !strings.HasSuffix(text, " "+low) {
+		text = fmt.Sprintf("σ = %s to %.2g", low, slices.Max(fit.Noise))
+	}
+	if fit.Data().Noise == nil {
+		text += ", estimated"
+	} else {
+		text += ", declared"
+	}
+	if fit.Pooling != nil {
+		text += fmt.Sprintf("; pooled over about %.1f steps", fit.Pooling.Span)
+	}
+	return text
+}
+
+// Range words how far a design is in doubt.
+func Range(s *lq.Spread) string {
+	percent := fmt.Sprintf("%.2g", 100*s.Relative)
+	if s.Relative >= 0.1 {
+		percent = fmt.Sprintf("%.0f", 100*min(s.Relative, 100))
+	}
+	if s.CostHigh > 100*s.CostLow {
+		return fmt.Sprintf("gains ±%s%%, and the loop may diverge", percent)
+	}
+	return fmt.Sprintf("gains ±%s%%, cost %.5g to %.5g", percent, s.CostLow, s.CostHigh)
+}

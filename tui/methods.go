@@ -1,0 +1,264 @@
+package tui
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"lqtui/internal/files"
+	"lqtui/sessions"
+	"lqtui/sessions/report"
+	"lqtui/tui/internal/cell"
+	"lqtui/tui/internal/chart"
+)
+
+// compareScreen shows the pinned designs, or the methods.
+type compareScreen struct {
+	pins        pinsView
+	methods     methodsView
+	showMethods bool
+}
+
+func newCompareScreen(w *workbench) screen {
+	return &compareScreen{pins: pinsView{workbench: w}, methods: methodsView{workbench: w}}
+}
+
+func (s *compareScreen) view() screen {
+	if s.showMethods {
+		return &s.methods
+	}
+	return &s.pins
+}
+
+func (s *compareScreen) bindings() []binding {
+	flip := binding{keys: "m", bar: "methods", help: "switch between pinned designs and methods", run: do(func() { s.showMethods = !s.showMethods })}
+	if s.showMethods {
+		flip.bar = "pins"
+	}
+	return append([]binding{flip}, s.view().bindings()...)
+}
+
+func (s *compareScreen) guide() message             { return s.view().guide() }
+func (s *compareScreen) draw(f *frame, r cell.Rect) { s.view().draw(f, r) }
+
+// methodsView runs the methods side by side. The list goes through the plan, then the results.
+type methodsView struct {
+	*workbench
+	plan sessions.Plan
+	at   int
+	rows list
+
+	result    *sessions.Comparison
+	done, all int
+
+	completedFor *sessions.Setup
+	completed    sessions.Plan
+}
+
+func (v *methodsView) full() sessions.Plan {
+	if v.completedFor != v.setup {
+		v.completedFor, v.completed = v.setup, v.plan.Complete(v.setup)
+	}
+	return v.completed
+}
+
+func (v *methodsView) bindings() []binding {
+	parts, count := sessions.PlanParts(), 0
+	if v.result != nil {
+		count = len(v.result.Rows)
+	}
+	unsound := unless(v.fault == nil, "mend the problem first")
+	return []binding{
+		{keys: "r", bar: "run", help: "run the comparison", disabled: cmp.Or(unsound, unless(!v.comparing.busy(), "it is running")), run: do(v.run)},
+		{keys: "esc", bar: "stop", help: "stop it, and keep the trials so far", disabled: unless(v.comparing.busy(), "it is not running"), run: do(v.comparing.stop)},
+		{keys: "up down", bar: "choose", help: "choose a part of the plan, or a result", run: both(func(d int) { v.at = clamp(v.at+d, 0, len(parts)+count-1) })},
+		{keys: "enter", bar: "type", help: "change that part of the plan", disabled: cmp.Or(unsound, unless(v.at < len(parts), "choose a part of the plan, above")), run: do(func() { v.ask(parts[v.at]) })},
+		{keys: "e", bar: "export", help: "write the results as .csv or .json", disabled: unless(v.result != nil, "there are no results yet"), run: do(func() {
+			v.app.askPath("Write the results to", v.suggest("-methods.csv"), v.write)
+		})},
+	}
+}
+
+func (v *methodsView) ask(part sessions.PlanPart) {
+	ask := newPrompt(v.app, string(part), v.full().Get(part), nil, func(typed string) {
+		if err := v.plan.Set(part, strings.TrimSuffix(typed, "default")); err != nil {
+			v.app.fail(err)
+		}
+		v.completedFor = nil
+	})
+	ask.note, v.app.dialog = sentence(part.Help())+" Type default to go back to that.", ask
+}
+
+func (v *methodsView) run() {
+	setup, plan := v.setup, v.plan
+	v.result, v.done, v.all, v.at = nil, 0, 1, min(v.at, len(sessions.PlanParts())-1)
+	v.app.start(&v.comparing, func(ctx context.Context, post func(func())) func() {
+		result, err := setup.Compare(ctx, plan, func(done, all int, partial *sessions.Comparison) {
+			post(func() { v.result, v.done, v.all = partial, done, all })
+		})
+		return func() {
+			if v.result = result; errors.Is(err, context.Canceled) {
+				v.app.warn("stopped; these are the trials that were finished")
+			} else if err != nil {
+				v.app.fail(err)
+			}
+		}
+	})
+}
+
+func (v *methodsView) write(path string) {
+	result := v.result
+	v.app.write(path, func(replace bool) error {
+		return files.Write(path, replace, func(w io.Writer) error {
+			if strings.HasSuffix(strings.ToLower(path), ".json") {
+				return json.NewEncoder(w).Encode(result)
+			}
+			return report.CompareCSV(w, result)
+		})
+	})
+}
+
+// chosen is the result under the pointer, if it is on one.
+func (v *methodsView) chosen() (sessions.Row, bool) {
+	at := v.at - len(sessions.PlanParts())
+	if v.result == nil || at < 0 || at >= len(v.result.Rows) {
+		return sessions.Row{}, false
+	}
+	return v.result.Rows[at], true
+}
+
+func (v *methodsView) guide() message {
+	row, onResult := v.chosen()
+	switch {
+	case v.fault != nil:
+		return v.nextStep()
+	case v.comparing.busy():
+		return message{fmt.Sprintf("Ensemble %d of %d, on all cores. Press esc to stop.", v.done, v.all), cell.Plain}
+	case onResult && row.Failures > 0:
+		return message{sentence(report.Failure(row)), cell.Warn}
+	case onResult:
+		return message{fmt.Sprintf("%.0f samples, %.0f unknowns, %.0f LMIs, %.0f iterations.", row.Samples, row.Unknowns, row.Inequalities, row.Iterations), cell.Plain}
+	case v.result == nil:
+		return message{"Press r to design by each method on the same data. Add noise levels for Monte Carlo.", cell.Plain}
+	case v.result.Settings != v.state().Spec.Fingerprint():
+		return message{"STALE: the settings have changed since. Press r to run again.", cell.Warn}
+	}
+	return message{sentence(report.Basis(v.result)), cell.Muted}
+}
+
+func (v *methodsView) draw(f *frame, r cell.Rect) {
+	if v.fault != nil {
+		f.notice(r, "Methods", "The problem must be mended first.")
+		return
+	}
+	parts := sessions.PlanParts()
+	top, table := r.CutTop(max(len(parts)+2, r.H*2/5))
+	if v.result != nil {
+		table, top = r.CutBottom(min(table.H, len(v.result.Rows)+3))
+	}
+	box, graph := top.CutLeft(clamp(r.W*2/5, 30, 72))
+	inside := f.Box(box, "Plan", v.at < len(parts))
+	for i, part := range parts {
+		line, style := pointer(f, inside.Row(i), i == v.at)
+		f.onClick(inside.Row(i), func(int) { v.at = i })
+		f.Text(f.Text(line, fmt.Sprintf("%-12s", part), style), v.full().Get(part), plain)
+	}
+	if v.comparing.busy() {
+		f.gauge(box.Row(box.H-1).Inset(2, 0), float64(v.done)/float64(v.all), accent)
+	}
+	if v.result == nil {
+		f.notice(graph, "Cost", "")
+		f.notice(table, "Results", "Every method gets the same experiments, for each ensemble size and noise level.")
+		return
+	}
+	row, onResult := v.chosen()
+	if !onResult {
+		row = v.result.Rows[len(v.result.Rows)-1]
+	}
+	comparisonChart(v.result, row.Experiments).Draw(f.Grid, graph)
+	v.drawTable(f, table, onResult)
+}
+
+func (v *methodsView) drawTable(f *frame, box cell.Rect, focused bool) {
+	head, body := f.Box(box, "Results", focused).CutTop(1)
+	cells := report.CompareCells(v.result)
+	for len(cells[0]) > 4 && cell.Width(report.Table(cells)[0]) > body.W-2 {
+		for i, row := range cells {
+			cells[i] = row[:len(row)-1]
+		}
+	}
+	lines, first := report.Table(cells), len(sessions.PlanParts())
+	head, _ = pointer(f, head, false)
+	f.Text(head, lines[0], muted)
+	v.rows.at = v.at - first
+	v.rows.draw(f, box, body, len(lines)-1, func(i int, r cell.Rect) {
+		f.onClick(r, func(int) { v.at = first + i })
+		r, style := pointer(f, r, first+i == v.at)
+		if row := v.result.Rows[i]; row.Mean == nil {
+			style = cmp.Or(style, muted)
+		}
+		f.Text(r, lines[i+1], style)
+	})
+}
+
+func byNoise(c *sessions.Comparison) bool {
+	return slices.ContainsFunc(c.Rows, func(r sessions.Row) bool { return r.Noise != c.Rows[0].Noise })
+}
+
+// comparisonChart plots each method's mean cost, as its relative excess over any optimum, against the ensemble size, or if there are
+// several noise levels against those, for one size.
+func comparisonChart(c *sessions.Comparison, experiments int) chart.Chart {
+	plot := chart.Chart{Title: "Mean cost", Log: true, Empty: "no design yet"}
+	if c.Optimum != nil && *c.Optimum > 0 {
+		plot.Title = "Excess cost"
+	}
+	if plot.Title += " by runs"; byNoise(c) {
+		plot.Title = strings.TrimSuffix(plot.Title, "runs") + "noise, " + report.Runs(experiments)
+	}
+	for _, row := range slices.SortedStableFunc(slices.Values(c.Rows), func(a, b sessions.Row) int {
+		return cmp.Or(cmp.Compare(a.Noise, b.Noise), a.Experiments-b.Experiments)
+	}) {
+		x, y, name := float64(row.Experiments), math.NaN(), report.Variant(c, row)
+		if byNoise(c) {
+			if x = row.Noise; row.Experiments != experiments {
+				continue
+			}
+		}
+		if row.Mean != nil {
+			if y = *row.Mean; c.Optimum != nil && *c.Optimum > 0 {
+				y = max(y / *c.Optimum - 1, 1e-9) // nothing closer can be told apart
+			}
+		}
+		at := slices.IndexFunc(plot.Series, func(s chart.Series) bool { return s.Name == name })
+		if at < 0 {
+			at = len(plot.Series)
+			plot.Series = append(plot.Series, chart.Series{Name: name, Color: cell.Series(at), Mark: mark(at)})
+		}
+		plot.Series[at].X, plot.Series[at].Y = append(plot.Series[at].X, x), append(plot.Series[at].Y, y)
+	}
+	return plot
+}
+
+// ComparisonChart draws a comparison as plain text of a given width.
+func ComparisonChart(c *sessions.Comparison, width int) string {
+	theme, _ := detectTheme(os.Environ(), Options{})
+	var text strings.Builder
+	var drawn []int
+	for _, row := range c.Rows {
+		if slices.Contains(drawn, row.Experiments) || drawn != nil && !byNoise(c) {
+			continue
+		}
+		drawn = append(drawn, row.Experiments)
+		grid := cell.NewGrid(width, 18, theme)
+		comparisonChart(c, row.Experiments).Draw(grid, grid.Bounds())
+		text.WriteString(grid.String() + "\n")
+	}
+	return text.String()
+}
