@@ -146,7 +146,7 @@ func (v *methodsView) guide() message {
 	case onResult:
 		return message{fmt.Sprintf("%.0f samples, %.0f unknowns, %.0f LMIs, %.0f iterations.", row.Samples, row.Unknowns, row.Inequalities, row.Iterations), cell.Plain}
 	case v.result == nil:
-		return message{"Press r to design by each method on the same data. Add noise levels for Monte Carlo.", cell.Plain}
+		return message{"Press r to run each method on the same data. Add noise for Monte Carlo.", cell.Plain}
 	case v.result.Settings != v.state().Spec.Fingerprint():
 		return message{"STALE: the settings have changed since. Press r to run again.", cell.Warn}
 	}
@@ -174,7 +174,7 @@ func (v *methodsView) draw(f *frame, r cell.Rect) {
 		f.gauge(box.Row(box.H-1).Inset(2, 0), float64(v.done)/float64(v.all), accent)
 	}
 	if v.result == nil {
-		f.notice(graph, "Cost", "")
+		f.notice(graph, "Cost", "no results yet")
 		f.notice(table, "Results", "Every method gets the same experiments, for each ensemble size and noise level.")
 		return
 	}
@@ -189,21 +189,25 @@ func (v *methodsView) draw(f *frame, r cell.Rect) {
 func (v *methodsView) drawTable(f *frame, box cell.Rect, focused bool) {
 	head, body := f.Box(box, "Results", focused).CutTop(1)
 	cells := report.CompareCells(v.result)
-	for len(cells[0]) > 4 && cell.Width(report.Table(cells)[0]) > body.W-2 {
+	for len(cells[0]) > 4 && cell.Width(report.Table(cells)[0]) > body.W-4 {
 		for i, row := range cells {
 			cells[i] = row[:len(row)-1]
 		}
 	}
 	lines, first := report.Table(cells), len(sessions.PlanParts())
 	head, _ = pointer(f, head, false)
-	f.Text(head, lines[0], muted)
+	f.Text(head, "  "+lines[0], muted)
 	v.rows.at = v.at - first
 	v.rows.draw(f, box, body, len(lines)-1, func(i int, r cell.Rect) {
 		f.onClick(r, func(int) { v.at = first + i })
 		r, style := pointer(f, r, first+i == v.at)
-		if row := v.result.Rows[i]; row.Mean == nil {
+		row := v.result.Rows[i]
+		if row.Mean == nil {
 			style = cmp.Or(style, muted)
 		}
+		// The methods recur in one order, which is that of the chart's curves.
+		curve := slices.IndexFunc(v.result.Rows, func(r sessions.Row) bool { return r.Method == row.Method && r.Pooling == row.Pooling })
+		r = f.Text(r, string(mark(curve))+" ", cell.Style{Color: cell.Series(curve)})
 		f.Text(r, lines[i+1], style)
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lqtui/core/lq"
+	"lqtui/core/sdp"
 	"lqtui/sessions"
 )
 
@@ -64,7 +65,7 @@ func exitCode(err error) int {
 		return exitNotEnough
 	case errors.As(err, &stalled):
 		return exitNotConverged
-	case sessions.BadInput(err):
+	case sessions.BadInput(err) || errors.Is(err, sdp.ErrInvalid):
 		return exitBadInput
 	}
 	return exitFailure

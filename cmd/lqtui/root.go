@@ -56,7 +56,7 @@ enough, 4 the solver did not converge.`,
 	root.Flags().StringVar(&options.Session, "session", "", "save the session in `FILE`, not under the state folder")
 	root.Flags().BoolVar(&options.Force, "force", false, "let --session replace an existing file")
 	addScreenFlags(root, &options)
-	root.AddCommand(solveCommand(), collectCommand(), rankCommand(), exportCommand(), compareCommand(), paperCommand(), replayCommand(), examplesCommand())
+	root.AddCommand(solveCommand(), collectCommand(), rankCommand(), exportCommand(), compareCommand(), paperCommand(), replayCommand(), sdpCommand(), examplesCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		// Cobra checks the arguments only of a command that can run.
