@@ -58,7 +58,9 @@ func (a *app) run() error {
 	theme, profile := detectTheme(os.Environ(), a.options)
 	a.theme = theme
 	// Signals end the context, and so the program, with the terminal restored.
-	_, err := tea.NewProgram(a, tea.WithContext(a.ctx), tea.WithColorProfile(profile), tea.WithoutSignalHandler(), tea.WithFPS(120)).Run()
+	program := tea.NewProgram(a, tea.WithContext(a.ctx), tea.WithColorProfile(profile), tea.WithoutSignalHandler(), tea.WithFPS(120))
+	defer watchResizes(program)()
+	_, err := program.Run()
 	if errors.Is(err, tea.ErrProgramKilled) && !errors.Is(err, tea.ErrProgramPanic) {
 		err = nil // a signal, or a terminal that went away
 	}

@@ -71,7 +71,7 @@ func TestStoryCancelALongSolve(t *testing.T) {
 	u.Send("n", down, enter, "20", enter, ":period=1", enter, ":horizon=1000", enter, "a", "s")
 	u.WaitFor("Solving for", "Press esc to cancel")
 	u.Send("\x1b")
-	u.WaitFor("Cancelled", "Press s to solve again", "2 Collect ✓")
+	u.WaitFor("The solve was cancelled", "Press s to solve again", "2 Collect ✓")
 	u.Send(":horizon=3", enter, "s")
 	u.WaitFor("Optimal for these data", "3 steps")
 	u.Quit()
