@@ -84,13 +84,17 @@ func (f *schur) analyse(s *solver) {
 
 // order sorts the groups by their distance from one end of the graph, then takes the near
 // half forwards, the far half backwards and the middle level last. A chain gets no fill.
+// Nor does a star, since a group that is in most of many inequalities goes after all others.
 func (f *schur) order(cones []cone, uses [][]use) []int {
 	found, _ := breadthFirst(cones, uses, 0)
 	found, level := breadthFirst(cones, uses, found[len(found)-1])
 	middle := level[found[len(found)/2]]
-	var near, far, joint []int
+	const many = 4
+	var near, far, joint, hubs []int
 	for _, g := range found {
 		switch {
+		case len(uses[g]) > max(many, len(cones)/2):
+			hubs = append(hubs, g)
 		case level[g] < middle:
 			near = append(near, g)
 		case level[g] > middle:
@@ -101,7 +105,7 @@ func (f *schur) order(cones []cone, uses [][]use) []int {
 	}
 	slices.Reverse(far)
 	f.split = [2]int{len(near), len(near) + len(far)}
-	return slices.Concat(near, far, joint)
+	return slices.Concat(near, far, joint, hubs)
 }
 
 // breadthFirst lists all groups by distance from the first, one component after another.
