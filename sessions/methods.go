@@ -6,7 +6,6 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
-	"lqtui/sessions/problem"
 )
 
 // demandProducts holds the data to the higher needs of a method that fits quadratic
@@ -22,23 +21,16 @@ func (a *Analysis) demandProducts(ctx context.Context) (err error) {
 // It is empty if there is another cause.
 func (o *Outcome) methodTrouble() string {
 	d, design := o.Design, o.Problem.Design
-	method, noisy := design.Method, o.Fit.Noise != nil
-	if method != problem.Covariance && !method.FitsQuadratics() || d.Status != lq.Inaccurate || design.Options.Tolerance > sdp.DefaultTolerance {
+	if !design.Method.FitsQuadratics() || d.Status != lq.Inaccurate || design.Options.Tolerance > sdp.DefaultTolerance {
 		return ""
 	}
-	off := fmt.Sprintf("its gains differ by up to %.2g%% from the optimum for these data", 100*d.Check.Gains)
-	switch {
-	case d.Gains == nil && noisy:
-		return fmt.Sprintf(`noise in the data left %s with no usable gains; add experiments, or use design.method = "sdp"`, method)
-	case d.Gains == nil:
-		return ""
-	case noisy && method.FitsQuadratics():
-		return fmt.Sprintf(`%s fits squares of noisy samples, so %s; add experiments, or use design.method = "sdp", which noise affects less`, method, off)
-	case design.Pooling == problem.PoolingOn || noisy && design.Pooling == problem.PoolingAuto:
-		return fmt.Sprintf(`%s takes each step's samples alone, with no pooling, so %s; add experiments, or use design.method = "sdp"`, method, off)
-	case method.FitsQuadratics():
-		return fmt.Sprintf(`%s fits squares of the samples, which magnifies their rounding, and is off by %.1e in the check, which allows %.0e; add experiments, or use design.method = "sdp"`,
-			method, d.Check.Worst(), lq.CheckTolerance)
+	cause, effect := "their rounding", fmt.Sprintf("it is off by %.1e in the check, which allows %.0e", d.Check.Worst(), lq.CheckTolerance)
+	if o.Fit.Noise != nil {
+		cause = "noise and nonlinearity"
+		effect = fmt.Sprintf("its gains differ from those that are optimal for these data, by %.1e of their size at the worst step", d.Check.Gains)
 	}
-	return ""
+	if d.Gains == nil {
+		effect = "it found no usable gains"
+	}
+	return fmt.Sprintf(`%s fits squares of the samples, which magnifies %s, so %s; add experiments, or use design.method = "sdp"`, design.Method, cause, effect)
 }

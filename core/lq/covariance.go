@@ -232,5 +232,5 @@ func settled(result *sdp.Result, tolerance float64) sdp.Status {
 func CovarianceBytes(states, inputs, horizon int) float64 {
 	n, p := float64(states), float64(states+inputs)
 	unknowns, size := float64(dense.Pad(pairs(states+inputs))), float64(dense.Pad(states+max(states, inputs)))
-	return float64(horizon) * (8*(2*unknowns*unknowns+24*size*size+14*unknowns) + 120*n*p*p + 6000)
+	return float64(horizon) * (8*(2*unknowns*unknowns+24*size*size+14*unknowns) + 140*n*p*p + 8000)
 }

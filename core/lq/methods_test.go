@@ -29,9 +29,9 @@ func (r rival) needs(p int) int {
 	return p
 }
 
-func (r rival) on(t testing.TB, data lq.Ensemble, cost lq.Cost, options lq.Options) *lq.Design {
+func (r rival) on(t testing.TB, data lq.Ensemble, cost lq.Cost) *lq.Design {
 	t.Helper()
-	return must(r.design(t.Context(), must(lq.Assess(t.Context(), data, cost.Horizon))(t), cost, options))(t)
+	return must(r.design(t.Context(), must(lq.Assess(t.Context(), data, cost.Horizon))(t), cost, lq.Options{}))(t)
 }
 
 func eachRival(t *testing.T, test func(*testing.T, rival)) {
@@ -44,7 +44,11 @@ func TestRivalsSolveExample1WithTheFewestExperiments(t *testing.T) {
 	eachRival(t, func(t *testing.T, r rival) {
 		for seed := range uint64(6) {
 			model, cost := example1([]float64{1, 0.98}[seed%2], 35)
-			d := r.on(t, experiments(seeded(seed), model, r.needs(5), 35, 0), cost, lq.Options{})
+			d := r.on(t, experiments(seeded(seed), model, r.needs(5), 35, 0), cost)
+			optimum := must(lq.Riccati(t.Context(), model, cost))(t)
+			if e := worst(append(d.QFunction, d.Value), append(optimum.QFunction, optimum.Value)); !(e <= 1e-6) {
+				t.Errorf("error %.1e in G or W", e)
+			}
 			t.Logf("%d iterations, %d unknowns, %d inequalities, check %.1e", d.Iterations, d.Unknowns, d.Inequalities, d.Check.Worst())
 			wantOptimal(t, d, textbook(t, model, cost))
 		}
@@ -64,7 +68,7 @@ func TestRivalsSolveRandomPlants(t *testing.T) {
 				model, cost := randomProblem(rng, n, m, horizon, distinct)
 				data := experiments(rng, model, runs, steps, 0)
 				data.Period = period
-				wantOptimal(t, r.on(t, data, cost, lq.Options{}), textbook(t, model, cost))
+				wantOptimal(t, r.on(t, data, cost), textbook(t, model, cost))
 			})
 		}
 	})

@@ -164,5 +164,5 @@ func (s *sweeper) scaledValue(k int) float64 {
 func PolicyIterationBytes(states, inputs, horizon, period, samples int) float64 {
 	p, unknowns, targets := float64(states+inputs), float64(pairs(states+inputs)), float64(pairs(states))
 	phases := (&Ensemble{Period: period}).phases(horizon)
-	return 8 * (2*(unknowns+targets)*max(float64(samples), unknowns) + float64(phases)*unknowns*targets + float64(horizon)*4*p*p)
+	return 8 * (2*(unknowns+targets)*max(float64(samples), unknowns) + float64(phases)*unknowns*targets + float64(horizon)*(4*p*p+150))
 }

@@ -165,5 +165,5 @@ func (a *absoluteFit) answer(dst *dense.Mat, y []float64) *dense.Mat {
 // QBackwardBytes estimates the memory that [QBackward] takes with so many samples at a step.
 func QBackwardBytes(states, inputs, horizon, samples int) float64 {
 	p, unknowns := float64(states+inputs), float64(pairs(states+inputs))
-	return max(float64(samples), unknowns)*(200*unknowns+3000) + float64(horizon)*(32*p*p+2000)
+	return max(float64(samples), unknowns)*(360*unknowns+4600) + float64(horizon)*(32*p*p+2000)
 }
