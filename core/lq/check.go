@@ -56,12 +56,19 @@ func (r *reference) judge(d *Design, converged bool) {
 	}
 }
 
-// gainError is the relative difference of two gains in scaled units. A gain that changes
-// the cost by less than a part in 1e12 counts as zero, and is compared absolutely.
+// zeroGain is the scaled gain that changes the cost by a part in 1e12.
+const zeroGain = 1e-6
+
+// gainError is the relative difference of two gains in scaled units. One below zeroGain
+// counts as zero, and is compared absolutely.
 func gainError(got, want *mat.Dense, scales []float64) float64 {
-	const zero = 1e-6
+	difference, size := gainDistance(got, want, scales)
+	return difference / max(size, zeroGain)
+}
+
+// gainDistance returns the scaled norms of got − want and of want.
+func gainDistance(got, want *mat.Dense, scales []float64) (difference, size float64) {
 	m, n := want.Dims()
-	difference, size := 0.0, 0.0
 	for i := range m {
 		g := got.RawRowView(i)
 		for j, w := range want.RawRowView(i) {
@@ -71,7 +78,7 @@ func gainError(got, want *mat.Dense, scales []float64) float64 {
 			size += w * w
 		}
 	}
-	return math.Sqrt(difference) / max(math.Sqrt(size), zero)
+	return math.Sqrt(difference), math.Sqrt(size)
 }
 
 func scaledDifference(got, want *mat.SymDense, scales []float64) float64 {

@@ -31,6 +31,9 @@ type Ensemble struct {
 	Precision float64
 	// Names of the states and then the inputs, for messages. They are optional.
 	Names []string
+
+	// unsnapped keeps the entries of the fit that are within rounding of zero.
+	unsnapped bool
 }
 
 func (e *Ensemble) validate(horizon int) error {

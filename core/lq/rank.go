@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/internal/dense"
@@ -119,7 +120,7 @@ func (s *stepper) fit(k int) stepFit {
 		return f
 	}
 	scaled := block(&s.t1, &s.a, p, 0, n, min(p, f.Samples))
-	if f.Samples >= p && s.smallest(&f) && f.Sigma > max(clearlyFull, s.data.Precision) {
+	if f.Samples >= p && s.smallest(&f) && f.Sigma > max(clearlyFull, s.blur()) {
 		f.Rank, f.StateRank = p, n
 		for i := range n {
 			s.a.DivideLower(scaled.Row(i))
@@ -144,19 +145,34 @@ func (s *stepper) fit(k int) stepFit {
 	f.residual = make([]float64, n)
 	for i := range n {
 		row := scaled.Row(i)
+		explained := s.rounding(row)
 		for j, v := range row {
-			if row[j] = v * s.size[p+i] / s.size[j]; math.Abs(v) < zero && s.growth < 10 {
+			if row[j] = v * s.size[p+i] / s.size[j]; math.Abs(v) < zero && s.growth < 10 && !s.data.unsnapped {
 				row[j] = 0
 			}
 		}
 		if f.Samples > p {
 			rest := length(s.a.Row(p + i)[p:])
-			f.misfit = max(f.misfit, rest)
+			if rest > explained {
+				f.misfit = max(f.misfit, rest)
+			}
 			f.residual[i] = rest * s.size[p+i] * rest * s.size[p+i]
 		}
 	}
 	f.e = toDense(scaled)
 	return f
+}
+
+// blur is the largest singular value that rounding the records can give the scaled D(k).
+func (s *stepper) blur() float64 { return s.data.Precision * math.Sqrt(float64(len(s.gain))) }
+
+// rounding is the largest residual that rounding the records can leave in a row of the
+// scaled fit.
+func (s *stepper) rounding(row []float64) float64 {
+	if s.data.Precision == 0 {
+		return 0
+	}
+	return s.data.Precision * (1 + floats.Norm(row, 1))
 }
 
 // smallest finds the smallest singular value of L from the largest of its inverse.
@@ -232,68 +248,6 @@ func decompose(a mat.Matrix, tolerance float64) *decomposition {
 
 // weakest is the last left singular vector.
 func (d *decomposition) weakest() []float64 { return mat.Col(nil, d.u.RawMatrix().Cols-1, &d.u) }
-
-// lookCloser handles a step without clearly full rank. Its data are still enough if the
-// inputs are independent of the states that occur, which then are all the plant can reach.
-// If so, it overwrites y with the fit of least norm.
-func (s *stepper) lookCloser(f *stepFit, y *dense.Mat, k int) {
-	n, m := s.data.States, s.data.Inputs
-	f.own = nil
-	whole := decompose(s.triangle(0, n+m), 0)
-	f.Sigma, f.weakest = whole.values[len(whole.values)-1], whole.weakest()
-
-	states := decompose(s.triangle(0, n), stateTolerance)
-	f.StateRank, f.Rank = states.rank, states.rank
-	inputs, columns := s.triangle(n, n+m), y.Cols
-	tolerance := max(inputTolerance, s.data.Precision)
-	var free *decomposition
-	if states.rank < columns {
-		var independent mat.Dense
-		independent.Mul(inputs, states.v.Slice(0, columns, states.rank, columns))
-		free = decompose(&independent, tolerance)
-		f.Rank += free.rank
-	}
-
-	alone := decompose(inputs, tolerance)
-	switch {
-	case f.Rank == n+m:
-	case f.Samples < n+m && (k == 0 || f.Samples < states.rank+m):
-		f.Lack = TooFew
-	case s.growth > blownUp:
-		f.Lack = BlownUp
-	case alone.rank < m:
-		f.Lack, f.Signal = InputUnexcited, n+largest(alone.weakest())
-	case f.Rank < states.rank+m:
-		f.Lack, f.Signal = InputFollowsState, n+largest(free.weakest())
-	case k == 0:
-		f.Lack = StateUnexcited
-	}
-	if f.Lack != Nothing {
-		return
-	}
-
-	// Fit in the coordinates [U_r'x; u] of the states that occur.
-	basis := mat.NewDense(f.Rank, n+m, nil)
-	for i := range states.rank {
-		copy(basis.RawRowView(i), mat.Col(nil, i, &states.u))
-	}
-	for i := range m {
-		basis.Set(states.rank+i, n+i, 1)
-	}
-	var b, l, reduced, system dense.Mat
-	reduced.Mul(load(&b, basis), block(&l, &s.a, 0, 0, n+m, columns))
-	system.Shape(f.Rank+n, columns)
-	clear(system.Data)
-	copy(system.Data, reduced.Data[:f.Rank*reduced.Stride])
-	copy(system.Data[f.Rank*system.Stride:], y.Data[:n*y.Stride])
-	system.Triangulate(f.Rank)
-	block(&reduced, &system, f.Rank, 0, n, f.Rank)
-	for i := range n {
-		system.DivideLower(reduced.Row(i))
-		f.misfit = max(f.misfit, length(system.Row(f.Rank + i)[f.Rank:]))
-	}
-	y.Mul(&reduced, &b)
-}
 
 func largest(v []float64) int {
 	at := 0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -32,7 +33,7 @@ type reference struct {
 }
 
 // newReference runs the recursion in square-root form. With the inputs ordered first,
-// triangulating [Λ^½ | √γ E'P^½] gives G = LL' with P^½ as L's last block, so nothing is
+// triangulating [√γ E'P^½ | Λ^½] gives G = LL' with P^½ as L's last block, so nothing is
 // ever subtracted and P stays semidefinite.
 func newReference(ctx context.Context, model Model, cost Cost) (*reference, error) {
 	if err := model.validate(cost); err != nil {
@@ -69,13 +70,14 @@ func newReference(ctx context.Context, model Model, cost Cost) (*reference, erro
 		a.Shape(p, p+n).Zero()
 		for j := range p {
 			row := a.Row((j + m) % p)
-			for i := range p {
-				row[i] = roots.root.At(i, j)
-			}
 			for i := range n {
-				row[p+i] = pe.At(i, j)
+				row[i] = pe.At(i, j)
+			}
+			for i := range p {
+				row[n+i] = roots.root.At(i, j)
 			}
 		}
+		leadWithLargest(&a, m)
 		a.Triangulate(p)
 
 		gross := grossSizes(&e, roots.diagonal, after)
@@ -105,6 +107,19 @@ func newReference(ctx context.Context, model Model, cost Cost) (*reference, erro
 	return ref, nil
 }
 
+// leadWithLargest brings forward, for each of the first rows in turn, the column of its
+// largest entry. Reflections that pivot on a small entry wipe out what the small ones hold,
+// which is R when control is cheap, and the plant when it is dear.
+func leadWithLargest(a *dense.Mat, rows int) {
+	for i := range rows {
+		j := i + largest(a.Row(i)[i:])
+		for r := 0; r < a.Rows && j != i; r++ {
+			row := a.Row(r)
+			row[i], row[j] = row[j], row[i]
+		}
+	}
+}
+
 // wellPivoted reports whether a Cholesky factor's pivots stand clear of rounding.
 func wellPivoted(u *dense.Mat, diagonal []float64) bool {
 	for i, d := range diagonal {
@@ -124,6 +139,24 @@ func grossSizes(e *dense.Mat, stage, after []float64) []float64 {
 		}
 	}
 	return sizes
+}
+
+// bluntScales are the scales, raised where a signal moves the next states by much more than
+// it costs: a cheap input that drives them along a direction of no value. They keep the
+// scaled E(k) moderate, and leave such a signal's part of G(k) to a later pass.
+func (r *reference) bluntScales() [][]float64 {
+	const most = 100
+	n, _ := r.cost.Dims()
+	blunt := slices.Clone(r.scales)
+	for k := range len(blunt) - 1 {
+		blunt[k] = slices.Clone(blunt[k])
+		for i, after := range r.scales[k+1][:n] {
+			for j, v := range r.model.At(k).RawRowView(i) {
+				blunt[k][j] = max(blunt[k][j], math.Sqrt(r.cost.Discount)*math.Abs(v)*after/most)
+			}
+		}
+	}
+	return blunt
 }
 
 // fillScales gives a state that costs nothing the scale at which the step before moves it

@@ -2,6 +2,8 @@ package lq
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -61,6 +63,9 @@ func (f *Fit) Shortfall() *Shortfall {
 	if len(steps) == len(f.Steps) {
 		where = " at any step"
 	}
+	if first.Lack != TooFew && f.explainRepeats(s) {
+		return s
+	}
 	switch first.Lack {
 	case TooFew:
 		for _, k := range steps {
@@ -71,6 +76,11 @@ func (f *Fit) Shortfall() *Shortfall {
 	case StateUnexcited:
 		s.Reason = fmt.Sprintf("the states do not vary independently%s (%s least of all)", where, name)
 		s.Advice = "start the experiments from more varied states"
+		if steps[0] > 0 && f.Steps[steps[0]-1].Samples > first.Samples {
+			s.Advice = "the experiments that end earlier reach states that the rest do not, so let them run longer"
+		} else if steps[0] > 0 {
+			s.Advice = "later states depend on more than was recorded there, so look for a stuck sensor"
+		}
 	case InputUnexcited:
 		s.Reason = fmt.Sprintf("input %s is not excited%s", name, where)
 		if len(steps) == len(f.Steps) {
@@ -85,6 +95,50 @@ func (f *Fit) Shortfall() *Shortfall {
 		s.Advice = "collect in closed loop, or shorten the horizon"
 	}
 	return s
+}
+
+// explainRepeats words a shortfall that is due to experiments which repeat others, and
+// reports whether it is one.
+func (f *Fit) explainRepeats(s *Shortfall) bool {
+	n, m := f.data.States, f.data.Inputs
+	var distinct []int
+	samples, copied, original := 0, -1, 0
+	for j, run := range f.data.Runs {
+		if at := slices.IndexFunc(distinct, func(i int) bool { return f.data.repeats(run, f.data.Runs[i]) }); at >= 0 {
+			if copied < 0 {
+				copied, original = j, distinct[at]
+			}
+			continue
+		}
+		distinct = append(distinct, j)
+		if beyond := run.Steps(n, m) - s.Steps[0]; beyond > 0 {
+			samples++
+			if f.data.Period > 0 {
+				samples += (beyond - 1) / f.data.Period
+			}
+		}
+		if samples >= n+m {
+			return false
+		}
+	}
+	if copied < 0 {
+		return false
+	}
+	s.Lack, s.Missing = TooFew, n+m-samples
+	s.Reason = fmt.Sprintf("experiment %d repeats experiment %d, and only %d of the %d differ", copied+1, original+1, len(distinct), len(f.data.Runs))
+	s.Advice = f.data.more(s.Missing)
+	return true
+}
+
+// repeats reports whether one run is a multiple of another, as far as the records tell.
+func (e *Ensemble) repeats(a, b Run) bool {
+	if len(a.X) != len(b.X) || len(a.U) != len(b.U) || len(b.X) == 0 {
+		return false
+	}
+	at := largest(b.X)
+	factor, tolerance := a.X[at]/b.X[at], max(inputTolerance, 4*e.Precision)
+	near := func(x, y float64) bool { return math.Abs(x-factor*y) <= tolerance*math.Abs(x) }
+	return slices.EqualFunc(a.X, b.X, near) && slices.EqualFunc(a.U, b.U, near)
 }
 
 func (e *Ensemble) more(missing int) string {

@@ -40,12 +40,14 @@ func Program(ctx context.Context, model Model, data *Ensemble, cost Cost, printe
 
 const (
 	// passes bounds how often a program is solved, each time in sharper frames.
-	passes = 3
+	passes = 4
 	// margin tightens the solver's tolerance, which bounds a gap relative to the sum over
 	// all stages, so that W alone is about as accurate as was asked.
 	margin = 0.1
 	// finest is the least tolerance that rounding lets a later pass aim for.
 	finest = 1e-14
+	// hopelessStart is the size of a first iterate from which rounding stalls the solver.
+	hopelessStart = 1e7
 )
 
 func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options Options) (*Design, error) {
@@ -71,6 +73,10 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 	tolerance := margin * run.options.Tolerance
 	for pass := 1; ; pass++ {
 		program := conditionedProgram(model, cost, f)
+		if pass == 1 && startSize(program) > hopelessStart {
+			f = diagonalFrames(n+m, cost.Horizon, ref.bluntScales())
+			program = conditionedProgram(model, cost, f)
+		}
 		result, err := run.solve(ctx, program, tolerance, startSize(program))
 		if err != nil {
 			return nil, err

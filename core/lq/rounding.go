@@ -1,0 +1,263 @@
+package lq
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/core/internal/dense"
+)
+
+const (
+	// RoundingTolerance is the [Rounding.Shift] up to which gains are good to CheckTolerance.
+	// The margin is for the scatter of an estimate from a few trials.
+	RoundingTolerance = CheckTolerance / 2
+	// harmless is the bound on that shift below which it is not worth measuring.
+	harmless = 1e-8
+	// lastDigit is the relative spacing of float64 numbers.
+	lastDigit = 0x1p-52
+)
+
+// Rounding is what the last digits of the records do to the gains. The check of a design
+// cannot see this, since it starts from the same fit.
+type Rounding struct {
+	// Shift is the relative change in the gains at the worst step, in the units of [Check].
+	// It is 0 where a bound shows it to be harmless, and 1 if the fit has no design at all.
+	Shift float64
+	// Steps are those at which it exceeds RoundingTolerance.
+	Steps Steps
+	// Signal is the one that the data show least of at the worst step.
+	Signal int
+	// Fades says that the data were well conditioned at first, and lost a direction later.
+	Fades bool
+}
+
+// Rounding designs again from records disturbed in their last digit. The design, if given,
+// is this fit's for the cost, and spares well-conditioned data that work.
+func (f *Fit) Rounding(ctx context.Context, cost Cost, design *Design) Rounding {
+	const trials = 6
+	if f.covers(cost) != nil || design != nil && design.QFunction != nil && f.roundingBound(design) <= harmless {
+		return Rounding{}
+	}
+	ref, err := newReference(ctx, f.Model, cost)
+	if err != nil {
+		return Rounding{Shift: 1}
+	}
+	shifts, random := f.hidden(ref), rand.New(rand.NewPCG(1, 1))
+	for range trials {
+		other, err := Assess(ctx, f.data.disturbed(random), f.horizon)
+		if err != nil || other.Shortfall() != nil {
+			continue
+		}
+		if moved, err := newReference(ctx, other.Model, cost); err == nil {
+			for k, gain := range moved.Gains {
+				difference, size := gainDistance(gain, ref.Gains[k], ref.scales[k])
+				shifts[k] = max(shifts[k], difference/yardstick(size))
+			}
+		}
+	}
+	worst := largest(shifts)
+	step := f.Steps[worst%len(f.Steps)]
+	r := Rounding{Shift: shifts[worst], Signal: step.Signal}
+	for k, shift := range shifts {
+		if shift > RoundingTolerance {
+			r.Steps = append(r.Steps, k)
+		}
+	}
+	if ratio, faintest := imbalance(f.data.sizes(0), ref.scales[0]); ratio*step.Sigma > 1 || ratio > 1e6 {
+		r.Signal = faintest
+	} else {
+		r.Fades = step.Sigma < 1e-5*f.Steps[0].Sigma && f.data.growth(worst) < 100
+	}
+	return r
+}
+
+// yardstick is what a change in a scaled gain is measured against: the gain itself, or 1 if
+// it counts as zero.
+func yardstick(gain float64) float64 {
+	if gain < zeroGain {
+		return 1
+	}
+	return gain
+}
+
+// disturbed is a copy of the ensemble with each value moved by about its rounding. Its fit
+// keeps what looks like zero, which may as well be an effect that rounding hides.
+func (e *Ensemble) disturbed(random *rand.Rand) Ensemble {
+	size := max(lastDigit, e.Precision/2)
+	disturb := func(values []float64) []float64 {
+		moved := make([]float64, len(values))
+		for i, v := range values {
+			moved[i] = v + v*size*(2*random.Float64()-1)
+		}
+		return moved
+	}
+	other := *e
+	other.Runs, other.unsnapped = make([]Run, len(e.Runs)), true
+	for j, run := range e.Runs {
+		other.Runs[j] = Run{X: disturb(run.X), U: disturb(run.U)}
+	}
+	return other
+}
+
+// hidden is, for each step without full rank, how much of a faint signal's effect could lie
+// in the directions that were taken for absent. No refit would show it.
+func (f *Fit) hidden(ref *reference) []float64 {
+	shares := make([]float64, len(ref.scales))
+	ratio, _ := imbalance(f.data.sizes(0), ref.scales[0])
+	for _, k := range f.Partial() {
+		if k < len(shares) && f.Steps[k].Sigma > 0 {
+			shares[k] = min(1, ratio*max(f.Steps[k].Sigma, lastDigit))
+		}
+	}
+	return shares
+}
+
+// sizes is each signal's largest magnitude in D(k).
+func (e *Ensemble) sizes(k int) []float64 {
+	sizes := make([]float64, e.States+e.Inputs)
+	e.Each(k, func(_, _ int, x, u, _ []float64) {
+		for i, v := range x {
+			sizes[i] = max(sizes[i], math.Abs(v))
+		}
+		for i, v := range u {
+			sizes[len(x)+i] = max(sizes[len(x)+i], math.Abs(v))
+		}
+	})
+	return sizes
+}
+
+// growth is the most that any state has grown by step k.
+func (e *Ensemble) growth(k int) float64 {
+	most, early := 0.0, e.earlySizes()
+	for i, size := range e.sizes(k)[:e.States] {
+		if early[i] > 0 {
+			most = max(most, size/early[i])
+		}
+	}
+	return most
+}
+
+// imbalance is the ratio of the largest to the smallest weighted size, and the signal that
+// has the smallest. Signals that are absent or weigh nothing do not count.
+func imbalance(sizes, weights []float64) (ratio float64, faintest int) {
+	most, least := 0.0, math.MaxFloat64
+	for i, size := range sizes {
+		if share := size * weights[i]; share > 0 {
+			if most = max(most, share); share < least {
+				least, faintest = share, i
+			}
+		}
+	}
+	return max(1, most/least), faintest
+}
+
+// fitBound is about the largest error that rounding leaves in E(k), with its signals weighted.
+func (f *Fit) fitBound(k int, sizes, weights []float64) float64 {
+	ratio, _ := imbalance(sizes, weights)
+	return max(lastDigit, f.data.Precision) * ratio / f.Steps[k].Sigma
+}
+
+// roundingBound is the largest error in the fit, relative to the gain that it would move.
+func (f *Fit) roundingBound(d *Design) float64 {
+	n, p := f.data.States, f.data.States+f.data.Inputs
+	bound, weights, sizes := 0.0, make([]float64, p), make([][]float64, len(f.Steps))
+	for k, g := range d.QFunction {
+		for i := range weights {
+			weights[i] = math.Sqrt(max(g.At(i, i), 0))
+		}
+		gain := 0.0
+		for i := range p - n {
+			for j, v := range d.Gains[k].RawRowView(i) {
+				if weights[j] > 0 {
+					gain = max(gain, math.Abs(v)*weights[n+i]/weights[j])
+				}
+			}
+		}
+		phase := k % len(f.Steps)
+		if sizes[phase] == nil {
+			sizes[phase] = f.data.sizes(phase)
+		}
+		bound = max(bound, f.fitBound(phase, sizes[phase], weights)/min(yardstick(gain), 1))
+	}
+	return bound
+}
+
+// Delicate reports whether the data are ill-conditioned enough for [Fit.Rounding] to matter.
+// The balance is from [Fit.Balance], and may be nil.
+func (f *Fit) Delicate(balance []float64) bool {
+	weights := make([]float64, f.data.States+f.data.Inputs)
+	for i, size := range balance {
+		weights[i] = 1 / size
+	}
+	for k := range f.Steps {
+		if !(f.fitBound(k, f.data.sizes(k), weights) <= harmless/10) {
+			return true
+		}
+	}
+	return false
+}
+
+// Balance returns, for each state and input, a size at which it moves the cost as much as
+// the others do. Experiments of these proportions lose least to rounding, whatever the units.
+// It reads them from the first few steps, and returns nil if the data show too little.
+func (f *Fit) Balance(ctx context.Context, cost Cost) []float64 {
+	const (
+		trusted = 1e-4 // the least Sigma of a step whose fit is used
+		most    = 16   // steps
+	)
+	n, p := f.data.States, f.data.States+f.data.Inputs
+	if f.Model[0] == nil || cost.Validate() != nil {
+		return nil
+	}
+	cost.Horizon = min(cost.Horizon, most)
+	model := make(Model, cost.Horizon)
+	for k := range model {
+		if model[k] = f.Model.At(k); k > 0 && (model[k] == nil || f.Steps[k%len(f.Steps)].Sigma < trusted) {
+			model[k] = model[k-1]
+		}
+	}
+	var weights []float64
+	if ref, err := newReference(ctx, model, cost); err == nil {
+		weights = ref.scales[0]
+	} else if weights = roughScales(model[0], cost); !(slices.Min(weights[:n]) > 0) {
+		return nil
+	}
+	// An input is judged by what it does to the states, not by its own price.
+	for j := n; j < p; j++ {
+		effect := 0.0
+		for _, e := range model {
+			for i, v := range mat.Col(nil, j, e) {
+				effect = max(effect, math.Abs(v)*weights[i])
+			}
+		}
+		if effect > 0 {
+			weights[j] = effect
+		}
+	}
+	for i, weight := range weights {
+		weights[i] = 1 / weight
+	}
+	if !finite(weights) {
+		return nil
+	}
+	return weights
+}
+
+// roughScales stands in for the recursion's scales when rounding has spoilt a fit so far that
+// it has no design. It follows each signal until it has had time to reach a weighted state.
+func roughScales(model *mat.Dense, cost Cost) []float64 {
+	var stage, terminal rooter
+	var e dense.Mat
+	stage.factor(cost.At(0))
+	terminal.factor(cost.Terminal)
+	n, _ := cost.Dims()
+	scales := grossSizes(load(&e, model), stage.diagonal, terminal.diagonal)
+	for i := 0; i < n && slices.Min(scales) == 0; i++ {
+		scales = grossSizes(&e, scales, scales[:n])
+	}
+	return scales
+}
