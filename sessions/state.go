@@ -53,8 +53,10 @@ type Origin struct {
 	Inputs int    `json:"m"`
 	// Plant is the fingerprint of the plant that was simulated.
 	Plant string `json:"plant,omitempty"`
-	// Round counts how often feedback had to be found anew. Only the last round is used.
+	// Round counts how often feedback or scales had to be found anew. Only the last round is used.
 	Round int `json:"round,omitempty"`
+	// Scale, if given, multiplies the spread of each state and the amplitude of each input.
+	Scale []float64 `json:"scale,omitempty"`
 	// Noise is what was declared when a simulated experiment began.
 	Noise []float64 `json:"noise,omitempty"`
 	// Label and Precision are those of a log.
@@ -232,7 +234,7 @@ func (s *State) applyData(e *Edit) error {
 	for _, samples := range e.Samples {
 		if origin := samples.Begin; origin != nil {
 			if samples.Number <= s.issued || min(origin.States, origin.Inputs) < 1 || max(origin.States, origin.Inputs) > problem.MaxSignals ||
-				origin.Noise != nil && len(origin.Noise) != origin.States {
+				origin.Noise != nil && len(origin.Noise) != origin.States || origin.Scale != nil && len(origin.Scale) != origin.States+origin.Inputs {
 				return fmt.Errorf("experiment %d cannot begin here", samples.Number)
 			}
 			s.Experiments, s.issued = append(s.Experiments, Experiment{Origin: *origin, Number: samples.Number}), samples.Number

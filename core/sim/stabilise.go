@@ -79,13 +79,12 @@ func Stabilise(ctx context.Context, data lq.Ensemble, amplitude []float64) ([]*m
 			terminal.SetSym(i, i, weight)
 		}
 	}
-	// The last gains of a design give up on the future, so the one before them is held.
+	// The last gains of a design give up on the future, so the last known step is taken to
+	// go on. Every known step then has a gain that suits it, and the last one can be held.
 	settle := 3*n + 10
-	horizon, used := known, known-min(known/2, settle)
+	horizon, used := known+settle, known
 	if data.Period > 0 {
 		horizon, used = 3*settle+2*data.Period, data.Period
-	} else if known < settle {
-		horizon, used = known+settle, known
 	}
 	model := fit.Model[:known:known]
 	for data.Period == 0 && len(model) < horizon {

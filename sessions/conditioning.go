@@ -1,0 +1,58 @@
+package sessions
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"lqtui/core/lq"
+)
+
+// explainScouts says what the experiments that the design does not use were for.
+func (a *Analysis) explainScouts() string {
+	trouble, remedy, scale := "the plant grows too fast in open loop", "a feedback", a.Active[0].Scale
+	if scale != nil {
+		const unbalanced = "the signals differ too much in size for collect.spread and collect.amplitude"
+		if slices.Equal(a.Scouts[len(a.Scouts)-1].Scale, scale) {
+			trouble, remedy = unbalanced+", and "+trouble, "smaller ones and a feedback"
+		} else {
+			trouble, remedy = unbalanced, "smaller ones"
+		}
+	}
+	return fmt.Sprintf("%s, so %s served to find %s for the %d that the design uses", trouble, Count(len(a.Scouts), "extra experiment"), remedy, len(a.Active))
+}
+
+// warnOfRounding speaks up if exact data are so ill-conditioned that their last digits
+// decide the gains.
+func (o *Outcome) warnOfRounding(ctx context.Context) {
+	p := o.Problem
+	if !p.Design.Method.UsesData() || o.Fit.Noise != nil || o.Fit.Pooling != nil || o.Design.Status != lq.Optimal {
+		return
+	}
+	rounding := o.Fit.Rounding(ctx, p.Cost, o.Design)
+	if rounding.Shift <= lq.RoundingTolerance {
+		return
+	}
+	advice := "add experiments, or excite it more"
+	switch {
+	case o.Fit.Data().Precision > 0:
+		advice = "record more digits, or " + advice
+	case rounding.Fades && p.Period == 0:
+		advice = "it fades beyond the inputs' reach, so shorten the horizon, or set period = 1 if the plant is time-invariant"
+	}
+	o.Warnings = append(o.Warnings, fmt.Sprintf("rounding in the data may move the gains by %.0e at %s, where the data show least of %s; %s",
+		min(rounding.Shift, 1), rounding.Steps, p.Signals()[rounding.Signal], advice))
+}
+
+// frozenStates remarks on measured states that never move. Constant states exist, so data
+// with one may be enough, and without spare samples nothing else would show a dead sensor.
+func (a *Analysis) frozenStates() []string {
+	if !a.Measured() {
+		return nil
+	}
+	var remarks []string
+	for _, i := range a.Fit.Frozen() {
+		remarks = append(remarks, fmt.Sprintf("state %s never changes during an experiment; if its sensor is stuck, the gains are wrong", a.Problem.States[i]))
+	}
+	return remarks
+}
