@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -30,7 +31,13 @@ type notConverged string
 
 func (e notConverged) Error() string { return string(e) }
 
-func main() { os.Exit(run()) }
+func main() {
+	// Memory that is never touched costs nothing, and spares a short run its first collections.
+	ballast := make([]byte, 16<<20)
+	code := run()
+	runtime.KeepAlive(ballast)
+	os.Exit(code)
+}
 
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/internal/dense"
@@ -64,6 +65,19 @@ const zeroGain = 1e-6
 func gainError(got, want *mat.Dense, scales []float64) float64 {
 	difference, size := gainDistance(got, want, scales)
 	return difference / max(size, zeroGain)
+}
+
+// plainError is the worst relative error of a design's gains in the problem's own units. An entry
+// that is negligible when scaled can be the largest there, and is the one that the user reads.
+func (r *reference) plainError(d *Design) float64 {
+	worst := 0.0
+	for k, gain := range d.Gains {
+		if _, size := gainDistance(gain, r.Gains[k], r.scales[k]); size > zeroGain {
+			want := r.Gains[k].RawMatrix().Data
+			worst = max(worst, floats.Distance(gain.RawMatrix().Data, want, 2)/length(want))
+		}
+	}
+	return worst
 }
 
 // gainDistance returns the scaled norms of got − want and of want.

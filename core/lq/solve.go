@@ -69,6 +69,7 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 	}
 
 	var best *Design
+	var least float64 // best's error
 	f := diagonalFrames(n+m, cost.Horizon, ref.scales)
 	tolerance := margin * run.options.Tolerance
 	for pass := 1; ; pass++ {
@@ -84,12 +85,12 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 		d := f.read(program, result.Y, n)
 		ref.judge(d, converged(result.Status))
 		run.stamp(d, program, result.Status)
-		if best == nil || d.Status < best.Status || d.Status == best.Status && d.Check.Worst() < best.Check.Worst() {
-			best = d
+		if off := max(d.Check.Worst(), ref.plainError(d)); best == nil || d.Status < best.Status || d.Status == best.Status && off < least {
+			best, least = d, off
 		}
 		// A loose tolerance asks for a rough answer. A tight one is owed two digits less.
 		wanted := max(100*run.options.Tolerance, CheckTolerance/10)
-		good := best.Status != NotConverged && best.Check.Worst() <= wanted
+		good := best.Status != NotConverged && least <= wanted
 		if good || wanted > CheckTolerance || pass == passes || run.left() <= 0 || !f.sharpen(program, result.Y) {
 			best.Iterations = run.iterations
 			return best, nil

@@ -26,7 +26,7 @@ func (s *solver) assemble(i int, w *scratch) {
 		for j := range k.terms {
 			other := &k.terms[j]
 			if column, stored := s.schur.place(i, other.group); stored {
-				addKronecker(&r.m, column, t.weight*other.weight, w.a.Mul(&t.p, &other.pt), w)
+				w.kronecker.Add(&r.m, column, t.weight*other.weight, w.a.Mul(&t.p, &other.pt))
 			}
 		}
 	}
@@ -47,41 +47,6 @@ func (f *schur) place(i, group int) (column int, stored bool) {
 		return f.rows[i].column(row), true
 	}
 	return 0, f.position[group] == i
-}
-
-// addKronecker adds the symmetric Kronecker product of v with itself: the entry for
-// unknowns (i, j) and (k, l) is 2(v_ik v_jl + v_il v_jk), halved for each that is diagonal.
-// Spreading v over the pairs (k, l) first makes each row one vector operation.
-func addKronecker(m *dense.Mat, column int, weight float64, v *dense.Mat, w *scratch) {
-	pairs := v.Cols * (v.Cols + 1) / 2
-	first, second := w.b.Shape(v.Rows, pairs).Zero(), w.c.Shape(v.Rows, pairs).Zero()
-	for i := range v.Rows {
-		row, byK, byL := v.Row(i), first.Row(i), second.Row(i)
-		for k, vk := range row {
-			rest := row[k:]
-			toK, toL := byK[:len(rest)], byL[:len(rest)]
-			for l, vl := range rest {
-				toK[l], toL[l] = vk, vl
-			}
-			toL[0] /= 2
-			byK, byL = byK[len(rest):], byL[len(rest):]
-		}
-	}
-	width, at := first.Stride, 0
-	for i := range v.Rows {
-		factor := weight
-		for j := i; j < v.Rows; j++ {
-			skip := 0
-			if column == 0 {
-				skip = at &^ 3
-			}
-			a, b := i*width+skip, j*width+skip
-			dense.AddProducts(m.Data[at*m.Stride+column:][skip:width], factor,
-				first.Data[a:], second.Data[b:], second.Data[a:], first.Data[b:])
-			factor = 2 * weight
-			at++
-		}
-	}
 }
 
 // assembleSparse adds ⟨F_a, W F_b W⟩ for the unknowns a of term t: cell by cell when F_a has

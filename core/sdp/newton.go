@@ -11,14 +11,19 @@ import (
 //
 // Eliminating ds and dz leaves the Schur system Ã*Ã dy = A*(Z) − c + Ã*(h − r).
 
-// predictor solves for h = −Λ, for which the right side is −c − Ã*(r).
-func (s *solver) predictor() {
+// aimPredictor sets the right side for h = −Λ, which is −c − Ã*(r).
+func (s *solver) aimPredictor() {
 	copy(s.rhs, s.c)
 	if s.theta > 0 {
 		s.gather(s.rhs, ofTarget)
 	}
 	scaleRow(s.rhs, -1)
-	s.solveSchur(s.dy, s.rhs)
+}
+
+// predictor finishes the solve that the factorisation began.
+func (s *solver) predictor() {
+	s.schur.backward(s.dy)
+	s.improve(s.dy, s.rhs)
 }
 
 // corrector solves for the h with Λ∘h = target·I − Λ² − ds∘dz, where ∘ is the symmetrised
@@ -39,14 +44,14 @@ func (s *solver) corrector(target float64) {
 	})
 	copy(s.rhs, s.dualResidual)
 	s.gather(s.rhs, ofTarget)
-	s.solveSchur(s.dy, s.rhs)
+	s.schur.solve(s.dy, s.rhs)
+	s.improve(s.dy, s.rhs)
 }
 
-// solveSchur sets x to the solution of Ã*Ã x = b. Near a degenerate optimum the factor is
+// improve refines the solution of Ã*Ã x = b. Near a degenerate optimum the factor is
 // only approximate, and then serves to precondition conjugate gradients on the operator
 // itself.
-func (s *solver) solveSchur(x, b []float64) {
-	s.schur.solve(x, b)
+func (s *solver) improve(x, b []float64) {
 	if !s.refine {
 		return
 	}

@@ -74,13 +74,19 @@ func (k *cone) eachNorm(report func(unknown int, size float64)) {
 func (s *solver) move(step stepLengths) bool {
 	dense.Axpy(step.primal, s.dy, s.y)
 	s.theta *= 1 - step.primal
-	s.eachCone(func(k *cone, sums *chunk, w *scratch) {
-		if !k.rescale(s.y, s.theta, step, w) {
-			sums.failed = true
+	s.eachBatch(dense.Lanes, func(batch []cone, sums *chunk, w *scratch) {
+		for i := range batch {
+			sums.failed = sums.failed || !batch[i].advance(&w.batch.In[i], s.y, s.theta, step, w)
+		}
+		if sums.failed = sums.failed || !w.batch.Factor(len(batch)); sums.failed {
 			return
 		}
-		sums.sz += dense.Dot(k.lambda, k.lambda)
-		sums.cz += k.evaluate(s.theta, w)
+		for i := range batch {
+			k := &batch[i]
+			k.rescale(&w.batch.Out[i])
+			sums.sz += dense.Dot(k.lambda, k.lambda)
+			sums.cz += k.evaluate(s.theta, w)
+		}
 	})
 	s.mu, s.dualCZ = 0, 0
 	for _, sums := range s.chunks {
@@ -99,40 +105,36 @@ func (s *solver) move(step stepLengths) bool {
 
 // stepped sets m = Λ + length·d.
 func (k *cone) stepped(m *dense.Mat, length float64, d *dense.Mat) *dense.Mat {
-	dense.Axpy(length, d.Data, m.Shape(k.size, k.size).Zero().Data)
+	m.Scaled(length, d)
 	for i, v := range k.lambda {
 		m.Add(i, i, v)
 	}
 	return m
 }
 
-// rescale finds the Nesterov-Todd scaling. With Z = R'R and R S R' = V'Λ²V, it is
-// G' = Λ^(−1/2) V R. Z lives only as this product, so it is always positive definite.
-func (k *cone) rescale(y []float64, theta float64, step stepLengths, w *scratch) bool {
-	slack := w.c.Shape(k.size, k.size).Zero()
-	dense.Axpy(1-theta, k.constant.Data, slack.Data)
+// advance takes the step. With Z = R'R, it leaves R in ds and sets product = R S R'. Z lives only
+// as such a factor, so it is always positive definite.
+func (k *cone) advance(product *dense.Mat, y []float64, theta float64, step stepLengths, w *scratch) bool {
+	slack := w.c.Scaled(1-theta, &k.constant)
 	for i := range k.size {
 		slack.Add(i, i, theta*k.slack0)
 	}
 	k.add(slack, y, w)
-
 	if !k.stepped(&w.a, step.dual, &k.dz).Cholesky() {
 		return false
 	}
-	root := w.d.Mul(&w.a, &k.gt)
-	w.a.Mul(root, slack)
-	if !w.eigen.Factor(w.c.Mul(&w.a, w.b.TransposeOf(root)), true) {
-		return false
-	}
-	for i, v := range w.eigen.Values {
-		if !(v > 0) {
-			return false
-		}
-		k.lambda[i] = math.Sqrt(v)
-		scaleRow(w.eigen.Vectors.Row(i), 1/math.Sqrt(k.lambda[i]))
-	}
-	k.gt.Mul(&w.eigen.Vectors, root)
+	root := k.ds.Mul(&w.a, &k.gt)
+	product.Mul(w.a.Mul(root, slack), w.b.TransposeOf(root))
 	return true
+}
+
+// rescale finds the Nesterov-Todd scaling from R S R' = V'Λ²V. It is G' = Λ^(−1/2) V R.
+func (k *cone) rescale(e *dense.Eigen) {
+	for i, v := range e.Values {
+		k.lambda[i] = math.Sqrt(v)
+		scaleRow(e.Vectors.Row(i), 1/math.Sqrt(k.lambda[i]))
+	}
+	k.gt.Mul(&e.Vectors, &k.ds)
 }
 
 // evaluate prepares what the Newton system needs at a new scaling, and returns ⟨C, Z⟩.

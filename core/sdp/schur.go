@@ -5,9 +5,10 @@ import (
 	"lqtui/core/internal/par"
 )
 
-// factorSchur forms and factors Ã*Ã a block row at a time, while the row is in cache. It
-// fails only when cancelled.
+// factorSchur forms and factors Ã*Ã a block row at a time. While a row is in cache it also takes
+// its part in the forward substitution for the predictor. It fails only when cancelled.
 func (s *solver) factorSchur() bool {
+	s.aimPredictor()
 	f, stop := &s.schur, s.cancelled
 	run := func(worker, lane int) {
 		var arena dense.Arena
@@ -20,6 +21,7 @@ func (s *solver) factorSchur() bool {
 			s.assemble(i, &s.scratch[worker])
 			f.downdate(i, stop)
 			r.m.Eliminate(r.floor, stop)
+			f.forward(i, s.rhs)
 		}
 	}
 	par.Do(f.workers, 2, run)
@@ -46,16 +48,28 @@ func (f *schur) solve(x, b []float64) {
 	forward := func(_, lane int) {
 		from, to := f.lane(lane)
 		for i := from; i < to; i++ {
-			r := &f.rows[i]
-			n := r.m.Rows
-			copy(r.v[:n], b[r.offset:])
-			clear(r.v[n:])
-			for _, e := range r.earlier {
-				dense.Axpy(1, f.rows[e.row].v[e.column:e.column+n], r.v)
-			}
-			r.m.Forward(r.v)
+			f.forward(i, b)
 		}
 	}
+	par.Do(f.workers, 2, forward)
+	forward(0, 2)
+	f.backward(x)
+}
+
+// forward takes block row i's part in the forward substitution for b.
+func (f *schur) forward(i int, b []float64) {
+	r := &f.rows[i]
+	n := r.m.Rows
+	copy(r.v[:n], b[r.offset:])
+	clear(r.v[n:])
+	for _, e := range r.earlier {
+		dense.Axpy(1, f.rows[e.row].v[e.column:e.column+n], r.v)
+	}
+	r.m.Forward(r.v)
+}
+
+// backward completes a forward substitution to the solution x.
+func (f *schur) backward(x []float64) {
 	backward := func(_, lane int) {
 		from, to := f.lane(lane)
 		for i := to - 1; i >= from; i-- {
@@ -68,8 +82,6 @@ func (f *schur) solve(x, b []float64) {
 			copy(x[r.offset:], r.v[:r.count])
 		}
 	}
-	par.Do(f.workers, 2, forward)
-	forward(0, 2)
 	backward(0, 2)
 	par.Do(f.workers, 2, backward)
 }

@@ -85,7 +85,10 @@ type chunk struct {
 type scratch struct {
 	a, b, c, d dense.Mat
 	eigen      dense.Eigen
+	batch      dense.Batch
+	kronecker  dense.Kronecker
 	slot       []int
+	sums       chunk
 	_          [64]byte // keeps workers off each other's cache lines
 }
 
@@ -113,7 +116,7 @@ func newSolver(ctx context.Context, p *Problem, settings Settings) *solver {
 		}
 		s.chunks[len(s.chunks)-1].to = j + 1
 		total += flops
-		if pending += flops; pending > chunkFlops {
+		if pending += flops; pending > chunkFlops && ((j+1-s.chunks[len(s.chunks)-1].from)%dense.Lanes == 0 || l.Size > dense.LargestBatched) {
 			pending = 0
 		}
 	}
@@ -148,12 +151,22 @@ func (s *solver) cancelled() bool {
 
 // eachCone calls f on every cone, in parallel, with its chunk's sums cleared beforehand.
 func (s *solver) eachCone(f func(k *cone, sums *chunk, w *scratch)) {
+	s.eachBatch(1, func(batch []cone, sums *chunk, w *scratch) { f(&batch[0], sums, w) })
+}
+
+// eachBatch is eachCone for up to so many neighbours of one size at a time.
+func (s *solver) eachBatch(most int, f func(batch []cone, sums *chunk, w *scratch)) {
 	par.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
-		sums := chunk{from: s.chunks[i].from, to: s.chunks[i].to, failed: s.cancelled()}
-		for j := sums.from; j < sums.to && !sums.failed; j++ {
-			f(&s.cones[j], &sums, &s.scratch[worker])
+		w := &s.scratch[worker]
+		sums := &w.sums
+		*sums = chunk{from: s.chunks[i].from, to: s.chunks[i].to, failed: s.cancelled()}
+		for j, end := sums.from, 0; j < sums.to && !sums.failed; j = end {
+			for end = j + 1; end < min(j+most, sums.to) && s.cones[end].size == s.cones[j].size; {
+				end++
+			}
+			f(s.cones[j:end], sums, w)
 		}
-		s.chunks[i] = sums
+		s.chunks[i] = *sums
 	})
 }
 

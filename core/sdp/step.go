@@ -3,6 +3,7 @@ package sdp
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"lqtui/core/internal/dense"
 )
@@ -17,40 +18,55 @@ type reach struct {
 }
 
 // farStep is a distance to the boundary beyond which a full step is safe.
-const farStep = 1.2
+const farStep = 1.25
 
 // direction completes dy to ds and dz, and finds how far they reach, up to limit.
 func (s *solver) direction(limit float64) reach {
 	keep := s.progress.unsaved
 	s.progress.unsaved = false
+	var primal, dual shortest
+	primal.Store(math.Float64bits(limit))
+	dual.Store(math.Float64bits(limit))
 	s.eachCone(func(k *cone, sums *chunk, w *scratch) {
 		r := &sums.reach
-		if k == &s.cones[sums.from] {
-			r.stepLengths = stepLengths{limit, limit}
-		}
 		if keep {
 			k.remember()
 		}
 		k.addScaled(w.d.CopyOf(&k.residual), s.dy, w)
-		dense.Axpy(0.5, w.d.Data, k.ds.Zero().Data)
+		k.ds.Scaled(0.5, &w.d)
 		dense.Axpy(0.5, w.a.TransposeOf(&w.d).Data, k.ds.Data)
 		dense.Axpy(-1, k.ds.Data, k.dz.Data)
-		r.primal, r.dual = k.boundary(&k.ds, r.primal, w), k.boundary(&k.dz, r.dual, w)
+		primal.lower(k.boundary(&k.ds, primal.length(), w))
+		dual.lower(k.boundary(&k.dz, dual.length(), w))
 		for i, v := range k.lambda {
 			r.dsZ += v * k.ds.At(i, i)
 			r.sDz += v * k.dz.At(i, i)
 		}
 		r.dsDz += dense.Dot(k.ds.Data, k.dz.Data)
 	})
-	total := reach{stepLengths: stepLengths{limit, limit}}
+	total := reach{stepLengths: stepLengths{primal.length(), dual.length()}}
 	for i := range s.chunks {
 		r := &s.chunks[i].reach
-		total.primal, total.dual = min(total.primal, r.primal), min(total.dual, r.dual)
 		total.dsZ += r.dsZ
 		total.sDz += r.sDz
 		total.dsDz += r.dsDz
 	}
 	return total
+}
+
+// shortest is the least step length that any worker has found so far, as the bits of a float.
+type shortest struct{ atomic.Uint64 }
+
+func (s *shortest) length() float64 { return math.Float64frombits(s.Load()) }
+
+// lower rounds a new record down to 16 bits. Near ties then come out alike, whichever cone
+// was looked at first.
+func (s *shortest) lower(length float64) {
+	for bits, now := math.Float64bits(length), s.Load(); bits < now; now = s.Load() {
+		if s.CompareAndSwap(now, bits&^(1<<36-1)) {
+			return
+		}
+	}
 }
 
 // boundary is the largest length up to limit at which Λ + length·d is positive
@@ -73,7 +89,10 @@ func (k *cone) boundary(d *dense.Mat, limit float64, w *scratch) float64 {
 	if !w.eigen.Factor(&w.a, false) {
 		return 0
 	}
-	return limit / max(1, -limit*slices.Min(w.eigen.Values))
+	if lowest := slices.Min(w.eigen.Values); lowest*limit < -1 {
+		return -1 / lowest
+	}
+	return limit
 }
 
 // centring is Mehrotra's σ: a power of the share of ⟨S, Z⟩ that the predictor leaves. The

@@ -82,7 +82,23 @@ func isGrouped(text, mark string) bool {
 	return true
 }
 
+// plainlyPointed recognises at a glance most of what programs write: digits around a decimal point
+// that cannot part thousands, and perhaps a short exponent.
+func plainlyPointed(cell string) bool {
+	cell = strings.TrimPrefix(cell, "-")
+	whole := leadingDigits(cell)
+	if whole == 0 || whole == len(cell) || whole > 20 || cell[whole] != '.' {
+		return false
+	}
+	decimals := leadingDigits(cell[whole+1:])
+	rest := cell[whole+1+decimals:]
+	return decimals > 3 && (rest == "" || len(rest) == 4 && rest[0] == 'e' && (rest[1] == '-' || rest[1] == '+') && leadingDigits(rest[2:]) == 2)
+}
+
 func (n notation) reads(cell string) bool {
+	if plainlyPointed(cell) {
+		return !n.comma
+	}
 	_, ok := n.parse(cell)
 	return ok
 }

@@ -4,26 +4,7 @@ import "math"
 
 // Cholesky overwrites the symmetric m, of which it reads the upper triangle, with the upper
 // triangular U of m = U'U. It reports whether m is positive definite.
-func (m *Mat) Cholesky() bool {
-	n, ld := m.Rows, m.Stride
-	for i := range n {
-		row := m.Data[i*ld+i : i*ld+n]
-		if !(row[0] > 0) {
-			return false
-		}
-		// Eliminating before taking the root keeps the root off the critical path.
-		inverse := 1 / row[0]
-		for j := 1; j < len(row); j++ {
-			Axpy(-row[j]*inverse, row[j:], m.Data[(i+j)*(ld+1):])
-		}
-		scale := math.Sqrt(inverse)
-		for j := range row {
-			row[j] *= scale
-		}
-		clear(m.Data[i*ld : i*ld+i])
-	}
-	return true
-}
+func (m *Mat) Cholesky() bool { return cholesky(m.Rows, m.Stride, m.Data) }
 
 // A block row [D | B] of a block-sparse symmetric matrix is a Mat whose Rows and Cols are
 // multiples of four. Only the upper triangle of the square D is used.

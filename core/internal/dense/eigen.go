@@ -15,16 +15,19 @@ type Eigen struct {
 
 // Factor decomposes a, which it destroys. It returns false if a is not finite.
 func (e *Eigen) Factor(a *Mat, vectors bool) bool {
-	n := a.Rows
-	if cap(e.Values) < n {
-		e.Values, e.off, e.beta, e.w = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	}
-	e.Values = e.Values[:n]
+	e.reserve(a.Rows)
 	e.reduce(a)
 	if vectors {
 		e.accumulate(a)
 	}
 	return e.iterate(vectors)
+}
+
+func (e *Eigen) reserve(n int) {
+	if cap(e.Values) < n {
+		e.Values, e.off, e.beta, e.w = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	}
+	e.Values = e.Values[:n]
 }
 
 // reduce makes a tridiagonal, leaving reflector k in row k.

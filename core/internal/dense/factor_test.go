@@ -110,3 +110,27 @@ func TestEliminateSolvesAConsistentSingularSystem(t *testing.T) {
 	m.Backward(v)
 	wantSlice(t, "the sum of the unknowns", []float64{floats.Sum(v)}, []float64{2})
 }
+
+func TestBatchesRebuildTheirMatrices(t *testing.T) {
+	rng := seeded()
+	var b Batch
+	for n := 1; n <= LargestBatched+1; n++ {
+		count := 1 + (n+2)%Lanes
+		inputs := []mat.Matrix{definite(rng, n), diagonal(slices.Repeat([]float64{1e-9}, n)), definite(rng, n), definite(rng, n)}[:count]
+		for lane, a := range inputs {
+			b.In[lane] = *padded(a)
+		}
+		if !b.Factor(count) {
+			t.Fatalf("order %d: not definite", n)
+		}
+		for lane, a := range inputs {
+			v := view(&b.Out[lane].Vectors)
+			wantMat(t, "V'ΛV", padded(product(v.T(), diagonal(b.Out[lane].Values), v)), a)
+			wantMat(t, "VV'", padded(product(v, v.T())), diagonal(slices.Repeat([]float64{1}, n)))
+			b.In[lane] = *padded(a)
+		}
+		if b.In[count-1].Set(n-1, n-1, -1); b.Factor(count) {
+			t.Errorf("order %d: an indefinite matrix passed", n)
+		}
+	}
+}

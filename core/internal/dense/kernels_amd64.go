@@ -7,6 +7,9 @@ import "golang.org/x/sys/cpu"
 // vector selects the AVX2/FMA kernels. GODEBUG=cpu.avx2=off turns them off.
 var vector = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
+// wide selects the AVX-512 product. GODEBUG=cpu.avx512f=off turns it off.
+var wide = vector && cpu.X86.HasAVX512F
+
 // short is the length below which a plain loop beats the call into assembly.
 const short = 8
 
@@ -16,13 +19,14 @@ func gemm(m, n, k int, alpha float64, a []float64, ars, acs int, b []float64, ld
 	switch {
 	case !vector || m == 0 || n == 0 || k == 0:
 		gemmGo(m, n, k, alpha, a, ars, acs, b, ldb, c, ldc, add)
+	case m <= rows && k <= depth && wide:
+		gemmAVX512(m, n, k, alpha, &a[0], ars, acs, &b[0], ldb, &c[0], ldc, add)
 	case m <= rows && k <= depth:
 		gemmAVX2(m, n, k, alpha, &a[0], ars, acs, &b[0], ldb, &c[0], ldc, add)
 	default:
 		for l := 0; l < k; l += depth {
 			for i := 0; i < m; i += rows {
-				gemmAVX2(min(rows, m-i), n, min(depth, k-l), alpha, &a[i*ars+l*acs], ars, acs,
-					&b[l*ldb], ldb, &c[i*ldc], ldc, add || l > 0)
+				gemm(min(rows, m-i), n, min(depth, k-l), alpha, a[i*ars+l*acs:], ars, acs, b[l*ldb:], ldb, c[i*ldc:], ldc, add || l > 0)
 			}
 		}
 	}
@@ -53,13 +57,33 @@ func Axpy(alpha float64, x, y []float64) {
 	axpyAVX2(len(x), alpha, &x[0], &y[:len(x)][0])
 }
 
-// AddProducts adds alpha (a∘b + c∘d) to dst, whose length is a multiple of four.
-func AddProducts(dst []float64, alpha float64, a, b, c, d []float64) {
-	if !vector {
-		addProductsGo(dst, alpha, a, b, c, d)
+func cholesky(n, ld int, a []float64) bool {
+	if !vector || n == 0 {
+		return choleskyGo(n, ld, a)
+	}
+	return choleskyAVX2(n, ld, &a[0])
+}
+
+func scale(alpha float64, x, y []float64) {
+	if !vector || len(x) == 0 {
+		scaleGo(alpha, x, y)
 		return
 	}
-	addProductsAVX2(len(dst), &dst[0], alpha, &a[0], &b[0], &c[0], &d[0])
+	scaleAVX2(len(x), alpha, &x[0], &y[0])
+}
+
+func pairProducts(rows, width int, dst []float64, ld int, weight float64, first, second []float64, skip int) {
+	if !vector {
+		pairProductsGo(rows, width, dst, ld, weight, first, second, skip)
+		return
+	}
+	pairProductsAVX2(rows, width, &dst[0], ld, weight, &first[0], &second[0], skip)
+}
+
+// jacobiSweep rotates each pair of rows whose squared cosine is above the tolerance, and reports
+// whether there was none.
+func jacobiSweep(length int, rows [][Lanes]float64, pairs [][2]int32, tolerance float64) bool {
+	return jacobiAVX2(length*Lanes*8, &rows[0][0], &pairs[0][0], len(pairs), tolerance)
 }
 
 func rotate(c, s float64, x, y []float64) {
@@ -107,7 +131,19 @@ func dotAVX2(n int, x, y *float64) float64
 func axpyAVX2(n int, alpha float64, x, y *float64)
 
 //go:noescape
-func addProductsAVX2(n int, dst *float64, alpha float64, a, b, c, d *float64)
+func gemmAVX512(m, n, k int, alpha float64, a *float64, ars, acs int, b *float64, ldb int, c *float64, ldc int, add bool)
+
+//go:noescape
+func choleskyAVX2(n, ld int, a *float64) bool
+
+//go:noescape
+func scaleAVX2(n int, alpha float64, x, y *float64)
+
+//go:noescape
+func pairProductsAVX2(rows, width int, dst *float64, ld int, weight float64, first, second *float64, skip int)
+
+//go:noescape
+func jacobiAVX2(length int, rows *float64, pairs *int32, count int, tolerance float64) bool
 
 //go:noescape
 func rotateAVX2(n int, c, s float64, x, y *float64)

@@ -8,6 +8,7 @@
 #define CLEAR4(a, b, c, d) VXORPD a, a, a; VXORPD b, b, b; VXORPD c, c, c; VXORPD d, d, d
 #define ROW8(from, lo, hi) VBROADCASTSD from, Y10; VFMADD231PD Y8, Y10, lo; VFMADD231PD Y9, Y10, hi
 #define ROW4(from, lo) VBROADCASTSD from, Y10; VFMADD231PD Y8, Y10, lo
+#define PREFETCH4(p) PREFETCHT0 (p); PREFETCHT0 (p)(R8*1); PREFETCHT0 (p)(R8*2); PREFETCHT0 (p)(R9*1); ADDQ $32, p
 #define PUT(sum, to) VMULPD Y14, sum, sum; VMOVUPD sum, to
 #define ADD(sum, to) VFMADD213PD to, Y14, sum; VMOVUPD sum, to
 
@@ -233,28 +234,6 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·addProductsAVX2(SB), NOSPLIT, $0-56
-	MOVQ         n+0(FP), CX
-	MOVQ         dst+8(FP), DI
-	VBROADCASTSD alpha+16(FP), Y14
-	MOVQ         a+24(FP), R8
-	MOVQ         b+32(FP), R9
-	MOVQ         c+40(FP), R10
-	MOVQ         d+48(FP), R11
-	XORQ         AX, AX
-
-loop:
-	VMOVUPD     (R8)(AX*8), Y0
-	VMOVUPD     (R10)(AX*8), Y1
-	VMULPD      (R9)(AX*8), Y0, Y0
-	VFMADD231PD (R11)(AX*8), Y1, Y0
-	ADD(Y0, (DI)(AX*8))
-	ADDQ        $4, AX
-	CMPQ        AX, CX
-	JLT         loop
-	VZEROUPPER
-	RET
-
 TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
 	MOVQ         n+0(FP), CX
 	VBROADCASTSD c+8(FP), Y4
@@ -332,8 +311,10 @@ TEXT ·subtractRowsAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 8(AX), Y5
 	VBROADCASTSD 16(AX), Y6
 	VBROADCASTSD 24(AX), Y7
+	LEAQ         (SI)(R8*8), BX // the rows after next, which a long factor has in main memory
 
 loop:
+	PREFETCH4(BX)
 	VMOVUPD      (DI), Y0
 	VFNMADD231PD (SI), Y4, Y0
 	VFNMADD231PD (SI)(R8*1), Y5, Y0
@@ -356,8 +337,12 @@ TEXT ·dotRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $3, R8
 	LEAQ (R8)(R8*2), R9
 	CLEAR4(Y0, Y1, Y2, Y3)
+	MOVQ R8, BX
+	NEGQ BX
+	LEAQ -64(SI)(BX*8), BX // the rows are taken from the last up
 
 loop:
+	PREFETCH4(BX)
 	VMOVUPD     (DI), Y4
 	VFMADD231PD (SI), Y4, Y0
 	VFMADD231PD (SI)(R8*1), Y4, Y1

@@ -18,7 +18,14 @@ func Dot(x, y []float64) float64 { return dotGo(x, y) }
 // Axpy adds alpha x to y.
 func Axpy(alpha float64, x, y []float64) { axpyGo(alpha, x, y) }
 
-// AddProducts adds alpha (a∘b + c∘d) to dst, whose length is a multiple of four.
-func AddProducts(dst []float64, alpha float64, a, b, c, d []float64) {
-	addProductsGo(dst, alpha, a, b, c, d)
+func cholesky(n, ld int, a []float64) bool { return choleskyGo(n, ld, a) }
+func scale(alpha float64, x, y []float64)  { scaleGo(alpha, x, y) }
+
+func pairProducts(rows, width int, dst []float64, ld int, weight float64, first, second []float64, skip int) {
+	pairProductsGo(rows, width, dst, ld, weight, first, second, skip)
 }
+
+// With no vectors, a Batch takes one matrix at a time.
+const vector = false
+
+func jacobiSweep(int, [][Lanes]float64, [][2]int32, float64) bool { panic("dense: no vector kernels") }

@@ -122,12 +122,8 @@ func TestRowKernelsMatchPortableAndGonum(t *testing.T) {
 		}
 
 		want := slices.Clone(y)
-		for i := range n {
-			want[i] += 0.3 * (rows.At(0, i)*rows.At(1, i) + rows.At(2, i)*rows.At(3, i))
-		}
-		check("addProducts", y, want,
-			func(v []float64) { AddProducts(v[:n], 0.3, a, a[ld:], a[2*ld:], a[3*ld:]) },
-			func(v []float64) { addProductsGo(v[:n], 0.3, a, a[ld:], a[2*ld:], a[3*ld:]) })
+		floats.ScaleTo(want[:n], 0.3, a[:n])
+		check("scale", y, want, func(v []float64) { scale(0.3, a[:n], v) }, func(v []float64) { scaleGo(0.3, a[:n], v) })
 
 		want = slices.Clone(y)
 		floats.Sub(want[:n], product(mat.NewDense(1, 4, w[:]), used).RawRowView(0))
@@ -166,5 +162,38 @@ func TestArenaHandsOutDistinctZeros(t *testing.T) {
 			t.Fatalf("asked for %d zeros: length %d, capacity %d, norm %g", n, len(v), cap(v), floats.Norm(v, 1))
 		}
 		floats.AddConst(1, v)
+	}
+}
+
+func TestKroneckerMatchesItsDefinition(t *testing.T) {
+	rng := seeded()
+	pairs := func(n int) (all [][2]int) {
+		for i := range n * n {
+			if i/n <= i%n {
+				all = append(all, [2]int{i / n, i % n})
+			}
+		}
+		return all
+	}
+	var kronecker Kronecker
+	for _, size := range [][2]int{{1, 1}, {5, 5}, {5, 4}, {2, 7}, {12, 12}, {13, 13}, {16, 3}, {3, 14}, {5, 5}} {
+		v, rows, cols := gaussian(rng, size[0], size[1]), pairs(size[0]), pairs(size[1])
+		for _, column := range []int{0, 8} {
+			if column == 0 && size[0] != size[1] {
+				continue
+			}
+			m := New(len(rows), column+Pad(len(cols)))
+			kronecker.Add(&m, column, 0.5, padded(v))
+			kronecker.Add(&m, column, 0.25, padded(v))
+			for r, ij := range rows {
+				for c, kl := range cols {
+					want := 0.75 * 2 * (v.At(ij[0], kl[0])*v.At(ij[1], kl[1]) + v.At(ij[0], kl[1])*v.At(ij[1], kl[0]))
+					want /= float64((2 - min(ij[1]-ij[0], 1)) * (2 - min(kl[1]-kl[0], 1)))
+					if column > 0 || c >= r {
+						wantSlice(t, "Kronecker", []float64{m.At(r, column+c)}, []float64{want})
+					}
+				}
+			}
+		}
 	}
 }

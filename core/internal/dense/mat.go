@@ -52,6 +52,12 @@ func (m *Mat) CopyOf(a *Mat) *Mat {
 	return m
 }
 
+// Scaled sets m = alpha a and returns it.
+func (m *Mat) Scaled(alpha float64, a *Mat) *Mat {
+	scale(alpha, a.Data, m.Shape(a.Rows, a.Cols).Data)
+	return m
+}
+
 // Mul sets m = a b and returns it.
 func (m *Mat) Mul(a, b *Mat) *Mat {
 	m.Shape(a.Rows, b.Cols)
@@ -91,12 +97,13 @@ func (a *Arena) Vector(n int) []float64 {
 	if n > largest/8 {
 		return make([]float64, n)
 	}
-	if len(a.free) < Pad(n) {
+	lines := (n + 7) &^ 7 // whole cache lines keep every matrix aligned
+	if len(a.free) < lines {
 		a.slab = min(max(2*a.slab, smallest), largest)
-		a.free = make([]float64, max(a.slab, Pad(n)))
+		a.free = make([]float64, max(a.slab, lines))
 	}
 	v := a.free[:n:n]
-	a.free = a.free[Pad(n):]
+	a.free = a.free[lines:]
 	return v
 }
 

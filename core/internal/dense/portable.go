@@ -1,6 +1,8 @@
 package dense
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
 )
@@ -51,13 +53,6 @@ func rotateGo(c, s float64, x, y []float64) {
 	}
 }
 
-func addProductsGo(dst []float64, alpha float64, a, b, c, d []float64) {
-	a, b, c, d = a[:len(dst)], b[:len(dst)], c[:len(dst)], d[:len(dst)]
-	for i := range dst {
-		dst[i] += alpha * (a[i]*b[i] + c[i]*d[i])
-	}
-}
-
 // substituteGo solves U'X = B in place for the four rows of b, where t holds the 4×4 upper
 // triangle U with its diagonal inverted.
 func substituteGo(n int, t *[16]float64, b []float64, ld int) {
@@ -82,5 +77,47 @@ func subtractRowsGo(w *[4]float64, a []float64, ld int, y []float64) {
 func dotRowsGo(out *[4]float64, a []float64, ld int, x []float64) {
 	for r := range out {
 		out[r] = dotGo(x, a[r*ld:])
+	}
+}
+
+func choleskyGo(n, ld int, a []float64) bool {
+	for i := range n {
+		row := a[i*ld+i : i*ld+n]
+		if !(row[0] > 0) {
+			return false
+		}
+		// Eliminating before taking the root keeps the root off the critical path.
+		inverse := 1 / row[0]
+		for j := 1; j < len(row); j++ {
+			axpyGo(-row[j]*inverse, row[j:], a[(i+j)*(ld+1):])
+		}
+		scale := math.Sqrt(inverse)
+		for j := range row {
+			row[j] *= scale
+		}
+		clear(a[i*ld : i*ld+i])
+	}
+	return true
+}
+
+func scaleGo(alpha float64, x, y []float64) {
+	for i, v := range x {
+		y[i] = alpha * v
+	}
+}
+
+// pairProductsGo adds first_i∘second_j + second_i∘first_j to one row of dst for each pair of rows
+// i ≤ j, times weight on the diagonal and twice that off it. With a skip of 1, each row starts at
+// the multiple of four at or before its diagonal.
+func pairProductsGo(rows, width int, dst []float64, ld int, weight float64, first, second []float64, skip int) {
+	at := 0
+	for i := range rows {
+		for j, factor := i, weight; j < rows; j, factor, at = j+1, 2*weight, at+1 {
+			to, a, b := dst[at*ld:][:width], first[i*width:][:width], second[j*width:][:width]
+			c, d := second[i*width:][:width], first[j*width:][:width]
+			for l := (at * skip) &^ 3; l < width; l++ {
+				to[l] += factor * (a[l]*b[l] + c[l]*d[l])
+			}
+		}
 	}
 }
