@@ -16,6 +16,7 @@ type cone struct {
 	constant dense.Mat
 	terms    []term
 	nonzeros int
+	full     []*coefficient
 	slack0   float64 // S₀ = slack0·I
 
 	gt       dense.Mat // G'
@@ -24,6 +25,8 @@ type cone struct {
 	residual dense.Mat // G'(C + A(y) − S)G
 	ds, dz   dense.Mat // before a direction is found, dz holds the sum ds + dz wanted of it
 	best     dense.Mat // Z = best'best at the best iterate
+
+	search, lead dense.Mat // the images under Ã of two vectors of a refinement
 }
 
 // term is one group's part in a cone.
@@ -49,6 +52,7 @@ const (
 type coefficient struct {
 	index int
 	cells []cell
+	full  *products // nil unless the matrix is one of a few that fill their cone
 }
 
 type cell struct {
@@ -81,6 +85,7 @@ func (k *cone) build(arena *dense.Arena, s *solver, l *LMI) {
 	}
 	if k.sparse {
 		k.g, k.w, k.terms = arena.Mat(n, n), arena.Mat(n, n), sparseTerms(l.Entries)
+		k.findFull()
 	}
 	for i := range k.terms {
 		t := &k.terms[i]
@@ -110,7 +115,7 @@ func sparseTerms(entries []Entry) []term {
 			terms = append(terms, term{group: e.Group})
 		}
 		t := &terms[len(terms)-1]
-		t.unknowns = append(t.unknowns, coefficient{e.Index, cells[first : i+1]})
+		t.unknowns = append(t.unknowns, coefficient{index: e.Index, cells: cells[first : i+1]})
 		first = i + 1
 	}
 	return terms

@@ -1,6 +1,8 @@
 package sdp
 
 import (
+	"math"
+
 	"lqtui/core/internal/dense"
 )
 
@@ -22,14 +24,21 @@ func (s *solver) aimPredictor() {
 
 // predictor finishes the solve that the factorisation began.
 func (s *solver) predictor() {
+	if s.refine {
+		s.solveCarefully()
+		return
+	}
 	s.schur.backward(s.dy)
-	s.improve(s.dy, s.rhs)
 }
 
 // corrector solves for the h with Λ∘h = target·I − Λ² − ds∘dz, where ∘ is the symmetrised
 // product and ds and dz are the predictor's.
 func (s *solver) corrector(target float64) {
+	s.removes = stepLengths{s.primalShare(), s.dualShare(target)}
 	s.eachCone(func(k *cone, _ *chunk, w *scratch) {
+		if s.removes.primal == 0 {
+			k.residual.Zero()
+		}
 		product := w.a.Mul(&k.ds, &k.dz)
 		h, n, ld := k.dz.Data, k.size, k.dz.Stride
 		for i, li := range k.lambda {
@@ -43,57 +52,58 @@ func (s *solver) corrector(target float64) {
 		k.takeAdjoint(ofTarget, &w.c, w)
 	})
 	copy(s.rhs, s.dualResidual)
+	scaleRow(s.rhs, s.removes.dual)
 	s.gather(s.rhs, ofTarget)
-	s.schur.solve(s.dy, s.rhs)
-	s.improve(s.dy, s.rhs)
-}
-
-// improve refines the solution of Ã*Ã x = b. Near a degenerate optimum the factor is
-// only approximate, and then serves to precondition conjugate gradients on the operator
-// itself.
-func (s *solver) improve(x, b []float64) {
-	if !s.refine {
+	if s.refine {
+		s.solveCarefully()
 		return
 	}
-	const rounds = 12
-	n := len(x)
-	if s.fix == nil {
-		s.fix = make([]float64, 5*n)
-	}
-	r, z, p, q, trial := s.fix[:n], s.fix[n:2*n], s.fix[2*n:3*n], s.fix[3*n:4*n], s.fix[4*n:]
-	copy(trial, x)
-	copy(r, b)
-	s.applySchur(q, x)
-	dense.Axpy(-1, q, r)
-	least, enough := norm(r), 0.01*max(norm(s.dualResidual), s.settings.Tolerance*(1+norm(s.c)))
-	clear(p)
-	previous := 1.0
-	for round := 0; round < rounds && least > enough; round++ {
-		s.schur.solve(z, r)
-		rz := dense.Dot(r, z)
-		scaleRow(p, rz/previous)
-		dense.Axpy(1, z, p)
-		s.applySchur(q, p)
-		curvature := dense.Dot(p, q)
-		if !(curvature > 0) {
-			return
-		}
-		dense.Axpy(rz/curvature, p, trial)
-		dense.Axpy(-rz/curvature, q, r)
-		previous = rz
-		if size := norm(r); size < least {
-			least = size
-			copy(x, trial)
-		}
-	}
+	s.schur.solve(s.dy, s.rhs)
 }
 
-// applySchur sets dst = Ã*Ã x.
-func (s *solver) applySchur(dst, x []float64) {
-	s.eachCone(func(k *cone, _ *chunk, w *scratch) {
-		k.addScaled(w.d.Shape(k.size, k.size).Zero(), x, w)
-		k.takeAdjoint(ofTarget, &w.d, w)
-	})
-	clear(dst)
-	s.gather(dst, ofTarget)
+// primalShare is how much of the primal residual the corrector sets out to remove. If no y is
+// strictly feasible, S is only as large as that residual, so one that no longer shows in the
+// tolerance or in the gap is left alone. Not so beside a huge A(y), where the least residual can
+// hide a duality gap.
+func (s *solver) primalShare() float64 {
+	p, tolerance := &s.progress, s.settings.Tolerance
+	if s.theta == 0 || p.last.PrimalResidual >= 0.01*tolerance || math.Abs(p.last.Primal-p.last.Dual) > s.mu*float64(s.order) {
+		return 1
+	}
+	for i, size := range p.operatorNorms {
+		if p.last.PrimalResidual*size*math.Abs(s.y[i]) > tolerance*(1+p.constantNorm) {
+			return 1
+		}
+	}
+	return 0
+}
+
+// dualShare is how much of the dual residual the corrector sets out to remove. If the dual
+// has no interior, y grows as μ over that residual, and takes the digits of S with it. So a
+// residual that is well ahead of the gap falls only as fast as μ does.
+func (s *solver) dualShare(target float64) float64 {
+	const ahead = 0.01
+	if it := s.progress.last; it.DualResidual >= ahead*min(it.Gap, 1) {
+		return 1
+	}
+	effect := 0.0
+	for i, r := range s.dualResidual {
+		effect += math.Abs(r * s.y[i])
+	}
+	if effect >= 10*ahead*s.mu*float64(s.order) {
+		return 1
+	}
+	return 1 - target/s.mu
+}
+
+// split sets ds, and leaves in dz the rest of the wanted sum. It uses w.a.
+func (k *cone) split(ds *dense.Mat, w *scratch) {
+	symmetrise(&k.ds, ds, w)
+	dense.Axpy(-1, k.ds.Data, k.dz.Data)
+}
+
+// symmetrise sets dst = (m + m')/2. It uses w.a.
+func symmetrise(dst, m *dense.Mat, w *scratch) {
+	dst.Scaled(0.5, m)
+	dense.Axpy(0.5, w.a.TransposeOf(m).Data, dst.Data)
 }

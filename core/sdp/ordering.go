@@ -24,6 +24,7 @@ type blockRow struct {
 	earlier       []block // this row's blocks in the rows above
 	m             dense.Mat
 	v, floor      []float64
+	redundant     []int // the unknowns that depend on earlier ones
 }
 
 // use is an appearance of a group in a cone.

@@ -73,7 +73,7 @@ func (k *cone) eachNorm(report func(unknown int, size float64)) {
 // there. It fails if rounding has pushed the iterate out of the cone.
 func (s *solver) move(step stepLengths) bool {
 	dense.Axpy(step.primal, s.dy, s.y)
-	s.theta *= 1 - step.primal
+	s.theta *= 1 - step.primal*s.removes.primal
 	s.eachBatch(dense.Lanes, func(batch []cone, sums *chunk, w *scratch) {
 		for i := range batch {
 			sums.failed = sums.failed || !batch[i].advance(&w.batch.In[i], s.y, s.theta, step, w)
@@ -141,7 +141,9 @@ func (k *cone) rescale(e *dense.Eigen) {
 func (k *cone) evaluate(theta float64, w *scratch) float64 {
 	g := w.c.TransposeOf(&k.gt)
 	if k.sparse {
-		k.w.Mul(k.g.CopyOf(g), &k.gt)
+		g = k.g.CopyOf(g)
+		k.w.Mul(g, &k.gt)
+		k.multiplyFull(w)
 	} else {
 		for i := range k.terms {
 			t := &k.terms[i]
@@ -162,7 +164,7 @@ func (k *cone) evaluate(theta float64, w *scratch) float64 {
 	}
 
 	// The predictor wants ds + dz = −Λ.
-	w.c.Zero()
+	w.c.Shape(k.size, k.size).Zero()
 	k.dz.Zero()
 	for i, v := range k.lambda {
 		w.c.Set(i, i, v)

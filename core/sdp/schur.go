@@ -9,6 +9,9 @@ import (
 // its part in the forward substitution for the predictor. It fails only when cancelled.
 func (s *solver) factorSchur() bool {
 	s.aimPredictor()
+	if s.orthogonal {
+		return s.factorOrthogonally()
+	}
 	f, stop := &s.schur, s.cancelled
 	run := func(worker, lane int) {
 		var arena dense.Arena
@@ -26,7 +29,16 @@ func (s *solver) factorSchur() bool {
 	}
 	par.Do(f.workers, 2, run)
 	run(0, 2)
-	return !stop()
+	switch {
+	case stop():
+		return false
+	case s.needsCare():
+		s.refine = true
+		return s.factorSchur()
+	case s.refine && s.progress.last.Number == 0:
+		f.findRedundant()
+	}
+	return true
 }
 
 // downdate subtracts the eliminated rows above from row i.

@@ -63,9 +63,12 @@ type solver struct {
 	dualResidual  []float64 // A*(Z) − c
 	// The primal residual stays a multiple of the starting one: S = C + A(y) − θ(C − S₀).
 	theta      float64
-	mu, dualCZ float64 // ⟨S, Z⟩/order and ⟨C, Z⟩
-	refine     bool    // rounding has shown in the Newton solves
-	fix        []float64
+	mu, dualCZ float64     // ⟨S, Z⟩/order and ⟨C, Z⟩
+	refine     bool        // rounding has shown in the Newton solves
+	removes    stepLengths // the shares of the two residuals that a full step removes
+	refinement refinement
+	orthogonal bool // the Cholesky factor has failed even as a preconditioner
+	operator   dense.Mat
 
 	progress progress
 	chunks   []chunk

@@ -32,10 +32,10 @@ func (s *solver) direction(limit float64) reach {
 		if keep {
 			k.remember()
 		}
-		k.addScaled(w.d.CopyOf(&k.residual), s.dy, w)
-		k.ds.Scaled(0.5, &w.d)
-		dense.Axpy(0.5, w.a.TransposeOf(&w.d).Data, k.ds.Data)
-		dense.Axpy(-1, k.ds.Data, k.dz.Data)
+		if !s.refine { // a careful solve has found them already
+			k.addScaled(w.d.CopyOf(&k.residual), s.dy, w)
+			k.split(&w.d, w)
+		}
 		primal.lower(k.boundary(&k.ds, primal.length(), w))
 		dual.lower(k.boundary(&k.dz, dual.length(), w))
 		for i, v := range k.lambda {
@@ -70,8 +70,12 @@ func (s *shortest) lower(length float64) {
 }
 
 // boundary is the largest length up to limit at which Λ + length·d is positive
-// semidefinite. Few cones set a new record, so a Cholesky test comes before eigenvalues.
+// semidefinite. Few cones set a new record, so a Cholesky test comes before eigenvalues. In a
+// large cone the test is of an estimate.
 func (k *cone) boundary(d *dense.Mat, limit float64, w *scratch) float64 {
+	if k.size >= lanczosSize {
+		limit = min(limit, k.estimateBoundary(d, w))
+	}
 	if k.stepped(&w.a, limit, d).Cholesky() {
 		return limit
 	}

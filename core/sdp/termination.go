@@ -53,8 +53,8 @@ func (s *solver) measure(number int, step stepLengths) Iteration {
 // judge decides whether the solve is over.
 func (s *solver) judge(it Iteration) (Status, bool) {
 	p := &s.progress
-	// An exact Newton step shrinks the dual residual by the step length.
-	if it.Number > 0 && it.DualResidual > 1.5*(1-it.DualStep)*p.last.DualResidual+0.01*s.settings.Tolerance {
+	// An exact Newton step shrinks the dual residual by the step length times its share.
+	if it.Number > 0 && it.DualResidual > 1.5*(1-it.DualStep*s.removes.dual)*p.last.DualResidual+0.01*s.settings.Tolerance {
 		s.refine = true
 	}
 	p.last = it

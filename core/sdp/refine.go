@@ -1,0 +1,147 @@
+package sdp
+
+import (
+	"math"
+
+	"lqtui/core/internal/dense"
+)
+
+// Near a degenerate optimum the Schur complement has more digits than a float64, and its factor
+// is only approximate. The factor then preconditions conjugate gradients on the operator itself.
+// Each correction goes straight into ds and dz, since finding these afresh from the corrected dy
+// would bring back the rounding that was removed.
+
+const (
+	// rounds is the most steps of conjugate gradients with one factor.
+	rounds = 30
+	// errorShare is how large a Newton solve's error may be, beside the dual residual and the gap.
+	errorShare = 0.01
+)
+
+// refinement is the state of conjugate gradients. Their residual does not fall steadily, so
+// they run ahead of the direction, which follows only as far as makes its own error smaller.
+type refinement struct {
+	weights, residual, search, lead, scratch []float64
+}
+
+// solveCarefully finds dy, ds and dz, and leaves their error in s.rhs. If the Cholesky factor
+// is too poor even to precondition, it goes on with an orthogonal one.
+func (s *solver) solveCarefully() {
+	g := &s.refinement
+	if g.weights == nil {
+		for _, v := range []*[]float64{&g.weights, &g.residual, &g.search, &g.lead, &g.scratch} {
+			*v = make([]float64, len(s.y))
+		}
+	}
+	// An error e adds to the dual residual, and y'e to the gap.
+	tolerance := s.settings.Tolerance
+	residual := max(norm(s.dualResidual), tolerance*(1+norm(s.c)))
+	gap := max(s.mu*float64(s.order), tolerance*max(1, math.Abs(s.dualCZ)))
+	for i, y := range s.y {
+		g.weights[i] = max(1/residual, math.Abs(y)/gap) / errorShare
+	}
+	clear(s.dy)
+	s.eachCone(func(k *cone, _ *chunk, w *scratch) { k.split(&k.residual, w) })
+	if !s.conjugateGradients(true) && !s.orthogonal && s.canFactorOrthogonally() {
+		s.orthogonal = true
+		if s.factorOrthogonally() {
+			s.conjugateGradients(false)
+		}
+	}
+}
+
+// conjugateGradients reports whether they made the error small enough. For a fresh direction
+// the first round is the plain solve by the factor, unless that overshoots by far.
+func (s *solver) conjugateGradients(fresh bool) bool {
+	g := &s.refinement
+	copy(g.residual, s.rhs)
+	clear(g.lead)
+	s.eachCone(func(k *cone, _ *chunk, _ *scratch) { k.lead.Shape(k.size, k.size).Zero() })
+	previous := math.Inf(1)
+	for range rounds {
+		s.schur.solve(g.scratch, g.residual)
+		energy := dense.Dot(g.residual, g.scratch)
+		scaleRow(g.search, energy/previous)
+		dense.Axpy(1, g.scratch, g.search)
+		previous = energy
+		length := dense.Dot(g.residual, g.search) / s.applySchur(g.scratch, g.search)
+		if !finite(length) {
+			clear(g.search)
+			return false
+		}
+		if fresh && length > 0.5 {
+			length, previous = 1, math.Inf(1)
+		}
+		dense.Axpy(-length, g.scratch, g.residual)
+
+		copy(g.scratch, s.rhs)
+		dense.Axpy(-1, g.residual, g.scratch)
+		share := g.inner(s.rhs, g.scratch) / g.inner(g.scratch, g.scratch)
+		if fresh || !finite(share) {
+			share, fresh = 1, false
+		}
+		dense.Axpy(-share, g.scratch, s.rhs)
+		s.follow(length, share)
+		if g.inner(s.rhs, s.rhs) <= 1 {
+			return true
+		}
+	}
+	return false
+}
+
+// follow moves conjugate gradients on by length, and the direction by a share of their lead.
+func (s *solver) follow(length, share float64) {
+	g := &s.refinement
+	dense.Axpy(length, g.search, g.lead)
+	dense.Axpy(share, g.lead, s.dy)
+	scaleRow(g.lead, 1-share)
+	s.eachCone(func(k *cone, _ *chunk, _ *scratch) {
+		dense.Axpy(length, k.search.Data, k.lead.Data)
+		dense.Axpy(share, k.lead.Data, k.ds.Data)
+		dense.Axpy(-share, k.lead.Data, k.dz.Data)
+		scaleRow(k.lead.Data, 1-share)
+	})
+}
+
+// inner is the product in which an error of norm 1 is just small enough.
+func (g *refinement) inner(a, b []float64) float64 {
+	sum := 0.0
+	for i, weight := range g.weights {
+		sum += (weight * a[i]) * (weight * b[i])
+	}
+	return sum
+}
+
+// applySchur sets dst = Ã*Ã x, leaves Ã(x) in the cones, and returns its squared norm.
+func (s *solver) applySchur(dst, x []float64) (squares float64) {
+	s.eachCone(func(k *cone, sums *chunk, w *scratch) {
+		k.addScaled(w.d.Shape(k.size, k.size).Zero(), x, w)
+		symmetrise(&k.search, &w.d, w)
+		sums.reach.dsDz += dense.Dot(k.search.Data, k.search.Data)
+		k.takeAdjoint(ofTarget, &k.search, w)
+	})
+	clear(dst)
+	s.gather(dst, ofTarget)
+	for i := range s.chunks {
+		squares += s.chunks[i].reach.dsDz
+	}
+	return squares
+}
+
+// needsCare reports a pivot that is mostly rounding, in a factor made without the shift.
+func (s *solver) needsCare() bool {
+	for i := 0; i < len(s.schur.rows) && !s.refine; i++ {
+		for j := range s.schur.rows[i].floor {
+			if s.schur.rows[i].pivotWithin(j, 100) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// pivotWithin reports whether pivot j is at most so many times its floor.
+func (r *blockRow) pivotWithin(j int, times float64) bool {
+	inverseRoot := r.m.At(j, j)
+	return !(inverseRoot*inverseRoot*r.floor[j]*times < 1)
+}
