@@ -70,6 +70,7 @@ type woken struct{}
 func newApp(ctx context.Context, options Options, folder string) *app {
 	a := &app{runner: runner{ctx: ctx, wake: make(chan struct{}, 1)}, options: options, folder: folder}
 	a.drained, a.launchRig = a.catchUp, sessions.StartRig
+	a.arrived.L = &a.mutex
 	return a
 }
 

@@ -180,7 +180,7 @@ func (s *collectScreen) drawList(f *frame, box cell.Rect) {
 	p, active := s.setup.Problem, s.active()
 	title := "Experiments"
 	if kept := len(s.setup.Scouts); kept > 0 {
-		title = fmt.Sprintf("Runs, after %d to find feedback", kept)
+		title = fmt.Sprintf("Runs, after %d to set them up", kept)
 	} else if s.setup.Aside > 0 {
 		title += fmt.Sprintf(", %d others kept aside", s.setup.Aside)
 	}

@@ -15,6 +15,8 @@ type runner struct {
 
 	mutex  sync.Mutex
 	posted []func()
+	// arrived is for waiting on the UI's own goroutine, since the program takes what comes on wake.
+	arrived sync.Cond
 
 	running int // jobs that have not posted their end; timers do not count
 	// drained is called after each batch of updates.
@@ -51,9 +53,19 @@ func (r *runner) post(update func()) {
 	r.mutex.Lock()
 	r.posted = append(r.posted, update)
 	r.mutex.Unlock()
+	r.arrived.Signal()
 	select {
 	case r.wake <- struct{}{}:
 	default:
+	}
+}
+
+// await returns once something has been posted.
+func (r *runner) await() {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	for len(r.posted) == 0 {
+		r.arrived.Wait()
 	}
 }
 
@@ -119,6 +131,6 @@ func (r *runner) after(j *job, delay time.Duration, then func()) {
 // settle applies what is posted until no job is running.
 func (r *runner) settle() {
 	for r.drain(); r.running > 0; r.drain() {
-		<-r.wake
+		r.await()
 	}
 }

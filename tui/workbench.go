@@ -282,7 +282,7 @@ func (w *workbench) close() error {
 		return nil
 	}
 	for w.collecting.busy() { // its last samples are on their way
-		<-w.app.wake
+		w.app.await()
 		w.app.drain()
 	}
 	if w.fresh() && w.session.Path() != "" {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -28,7 +29,7 @@ func ParseMatrix(typed string) (Matrix, error) {
 	case !isMatrix:
 		m = Matrix{1, 1, []string{typed}}
 	}
-	if slices.ContainsFunc(m.Cells, innerMatrix.MatchString) {
+	if slices.ContainsFunc(m.Cells, innerMatrix().MatchString) {
 		return Matrix{}, errMatrixAlgebra
 	}
 	return m, nil
@@ -36,9 +37,11 @@ func ParseMatrix(typed string) (Matrix, error) {
 
 var (
 	errMatrixAlgebra = errors.New("a matrix can be scaled by a number or transposed, but not added, multiplied by another or stacked; write out its entries")
-	innerMatrix      = regexp.MustCompile(`(^|[^\pL\d_ ]) *\[|\b(eye|identity|zeros|ones|diag|array)\(`)
+	innerMatrix      = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(^|[^\pL\d_ ]) *\[|\b(eye|identity|zeros|ones|diag|array)\(`)
+	})
 	// unarySign matches the signs that do not make a sum: those of an exponent or a factor.
-	unarySign = regexp.MustCompile(`(^|[\d.][eE]|[*/^] *)[+-]`)
+	unarySign = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(^|[\d.][eE]|[*/^] *)[+-]`) })
 )
 
 // parseProduct reads a matrix with the numbers that multiply or divide it, as in h*[0; 1]/2.
@@ -62,7 +65,7 @@ func parseProduct(typed string) (m Matrix, isMatrix bool, err error) {
 			factor = strings.TrimSpace(factor[2:])
 		}
 		if strings.HasSuffix(before, "/") || strings.HasSuffix(before, "**") || strings.HasPrefix(after, "**") ||
-			len(splitOutside(unarySign.ReplaceAllString(factor, "$1"), "+-<>=?&|%")) > 1 {
+			len(splitOutside(unarySign().ReplaceAllString(factor, "$1"), "+-<>=?&|%")) > 1 {
 			return m, true, errMatrixAlgebra
 		}
 		for i, cell := range m.Cells {

@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -93,11 +94,11 @@ func Parse(file, source string) (*Spec, error) {
 	return s, nil
 }
 
-var fence = regexp.MustCompile("(?m)^```[A-Za-z]* *$")
+var fence = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile("(?m)^```[A-Za-z]* *$") })
 
 // unpasted removes what comes along with text copied from a web page, and keeps the lines.
 func unpasted(source string) string {
-	return strings.ReplaceAll(fence.ReplaceAllString(source, ""), "\u00a0", " ")
+	return strings.ReplaceAll(fence().ReplaceAllString(source, ""), "\u00a0", " ")
 }
 
 func (s *Spec) syntaxError(parser *unstable.Parser, err error) error {

@@ -93,14 +93,15 @@ type Arena struct {
 
 // Vector returns n zeros.
 func (a *Arena) Vector(n int) []float64 {
-	const smallest, largest = 1 << 12, 1 << 19
-	if n > largest/8 {
-		return make([]float64, n)
-	}
+	const smallest, large, largest = 1 << 12, 1 << 16, 1 << 20
 	lines := (n + 7) &^ 7 // whole cache lines keep every matrix aligned
 	if len(a.free) < lines {
-		a.slab = min(max(2*a.slab, smallest), largest)
-		a.free = make([]float64, max(a.slab, lines))
+		if a.slab = min(max(2*a.slab, smallest, 4*lines), max(largest, lines)); a.slab < large {
+			a.free = make([]float64, a.slab)
+		} else {
+			a.free = largeSlab(a.slab)
+			a.slab = len(a.free)
+		}
 	}
 	v := a.free[:n:n]
 	a.free = a.free[lines:]

@@ -88,13 +88,13 @@ func (b bench) row(s size, withPeers bool) error {
 	if err != nil {
 		return err
 	}
-	off, err := gainError(ours.output, want)
+	off, err := gainError(ours.output, want.gains)
 	if err != nil {
 		return err
 	}
 	cells, fastest := []string{"–", "–", "–"}, time.Duration(math.MaxInt64)
 	if withPeers {
-		peers, err := b.peers(name, s)
+		peers, err := b.peers(name, s, want.objective)
 		if err != nil {
 			return err
 		}
@@ -108,14 +108,10 @@ func (b bench) row(s size, withPeers bool) error {
 }
 
 // peers returns the best times of SDPA and, where it is feasible, CSDP. Each must reach the
-// objective that lqtui finds for the same file.
-func (b bench) peers(name string, s size) ([]time.Duration, error) {
+// objective of the Riccati solution.
+func (b bench) peers(name string, s size, ours float64) ([]time.Duration, error) {
 	file := name + ".dat-s"
 	if _, err := b.once(nil, b.path("lqtui"), "export", name+".toml", "-o", file, "--force"); err != nil {
-		return nil, err
-	}
-	reference, err := b.once(nil, b.path("lqtui"), "sdp", file, "--quiet")
-	if err != nil {
 		return nil, err
 	}
 	var best []time.Duration
@@ -133,8 +129,8 @@ func (b bench) peers(name string, s size) ([]time.Duration, error) {
 			if err != nil {
 				return nil, err
 			}
-			if theirs, ours := objective(t.output), objective(reference.output); !(math.Abs(theirs-ours) <= 1e-5*math.Abs(ours)) {
-				return nil, fmt.Errorf("%s reached %v, and lqtui %v", peer, theirs, ours)
+			if theirs := math.Abs(objective(t.output)); !(math.Abs(theirs-ours) <= 1e-5*ours) {
+				return nil, fmt.Errorf("%s reached %v, not %v", peer, theirs, ours)
 			}
 			best[len(best)-1] = min(best[len(best)-1], t.took)
 		}
@@ -143,7 +139,7 @@ func (b bench) peers(name string, s size) ([]time.Duration, error) {
 }
 
 func objective(output []byte) float64 {
-	match := regexp.MustCompile(`(?m)^(?:objective|objValPrimal =|Primal objective value:) +(\S+)`).FindSubmatch(output)
+	match := regexp.MustCompile(`(?m)^(?:objValPrimal =|Primal objective value:) +(\S+)`).FindSubmatch(output)
 	if match == nil {
 		return math.NaN()
 	}

@@ -44,9 +44,15 @@ func plant(s size) lq.Model {
 	return model
 }
 
-// writeProblem writes stem.toml and the log stem.csv, with n+m experiments, and returns the
-// gains of the Riccati recursion on the plant itself.
-func writeProblem(stem string, s size) ([]*mat.Dense, error) {
+// truth is from the Riccati recursion on the plant itself.
+type truth struct {
+	gains []*mat.Dense
+	// objective is that of the conditioned SDP: the traces of W and every G(k), in its scales.
+	objective float64
+}
+
+// writeProblem writes stem.toml and the log stem.csv, with n+m experiments.
+func writeProblem(stem string, s size) (*truth, error) {
 	ctx, model := context.Background(), plant(s)
 	protocol := sim.Protocol{Spread: slices.Repeat([]float64{1}, s.n), Amplitude: slices.Repeat([]float64{1}, s.m), Seed: 1}
 	runs, err := protocol.Collect(ctx, &sim.Simulator{Plant: sim.Tabulated(model)}, s.n+s.m, s.horizon)
@@ -73,7 +79,19 @@ func writeProblem(stem string, s size) ([]*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	return design.Gains, nil
+	want := &truth{gains: design.Gains}
+	if s.method != "sdp" {
+		return want, nil
+	}
+	_, scales, err := lq.Program(ctx, model, nil, compiled.Cost, false)
+	for k, stage := range scales {
+		for i, scale := range stage {
+			if want.objective += design.QFunction[k].At(i, i) / scale / scale; k == 0 && i < s.n {
+				want.objective += design.Value.At(i, i) / scale / scale
+			}
+		}
+	}
+	return want, err
 }
 
 // gainError is the worst step's relative error in the output of solve --json. Over 1e-6 is a failure.

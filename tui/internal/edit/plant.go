@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"lqtui/sessions/problem"
 )
@@ -126,7 +127,7 @@ func (p Plant) Resize(n, m int) ([]problem.Change, error) {
 	return changes, nil
 }
 
-var identifier = regexp.MustCompile(`[\p{L}_][\p{L}\d_]*|[\d.]+(?:[eE][-+]?\d+)?`)
+var identifier = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[\p{L}_][\p{L}\d_]*|[\d.]+(?:[eE][-+]?\d+)?`) })
 
 // Rename gives the states or the inputs new names, in the equations too. More or fewer
 // names resize the plant.
@@ -144,7 +145,7 @@ func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error)
 		return nil, err
 	}
 	rename := func(text string) string {
-		return identifier.ReplaceAllStringFunc(text, func(word string) string {
+		return identifier().ReplaceAllStringFunc(text, func(word string) string {
 			if at := slices.Index(old, word); at >= 0 && at < len(names) {
 				return usable(names[at], letter, at)
 			}
@@ -166,7 +167,7 @@ func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error)
 
 // usable is a signal's name in expressions: its own, unless that has spaces or the like.
 func usable(name, letter string, i int) string {
-	if _, number := problem.Text(name).Float(); identifier.FindString(name) == name && !number {
+	if _, number := problem.Text(name).Float(); identifier().FindString(name) == name && !number {
 		return name
 	}
 	return fmt.Sprint(letter, i+1)
