@@ -36,7 +36,7 @@ const reportEvery = 30 * time.Millisecond
 // Collect runs experiments, and returns the setup that has them. After an error it still
 // holds all that was reported.
 func (s *Setup) Collect(ctx context.Context, request Collection) (*Setup, error) {
-	c := &collector{Collection: request, Setup: s.State.Fork().sorted(s.Problem), last: time.Now(), round: -1}
+	c := &collector{Collection: request, Setup: s.State.fork().sorted(s.Problem), last: time.Now(), round: -1}
 	if c.Steps <= 0 {
 		c.Steps = math.MaxInt
 	}

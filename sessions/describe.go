@@ -57,7 +57,7 @@ func describeSettings(before, after *problem.Spec) []string {
 	const most = 4
 	var parts []string
 	for _, change := range before.Diff(after) {
-		parts = append(parts, DescribeChange(change.Key, before.Get(change.Key), change.Value))
+		parts = append(parts, describeChange(change.Key, before.Get(change.Key), change.Value))
 	}
 	if len(parts) > most {
 		parts = append(parts[:most-1], Count(len(parts)-most+1, "more setting"))
@@ -65,9 +65,9 @@ func describeSettings(before, after *problem.Spec) []string {
 	return parts
 }
 
-// DescribeChange words the change of one setting. Of a matrix it names the entry, if only
+// describeChange words the change of one setting. Of a matrix it names the entry, if only
 // one differs.
-func DescribeChange(key problem.Key, before, after problem.Value) string {
+func describeChange(key problem.Key, before, after problem.Value) string {
 	show := func(text string) string {
 		if runes := []rune(strings.Join(strings.Fields(text), " ")); len(runes) > 32 {
 			return string(runes[:31]) + "…"

@@ -8,8 +8,8 @@ import (
 	"hash/crc32"
 )
 
-// FormatVersion is the version of the session files that this release writes.
-const FormatVersion = 1
+// formatVersion is the version of the session files that this release writes.
+const formatVersion = 1
 
 const formatName = "lqtui-session"
 
@@ -33,7 +33,7 @@ func checksum(line int, rest []byte) []byte {
 func (s *Session) encode(from int) ([]byte, error) {
 	var out []byte
 	if from == 0 {
-		first, err := json.Marshal(header{formatName, FormatVersion, fmt.Sprintf("%.100s", s.Name())})
+		first, err := json.Marshal(header{formatName, formatVersion, fmt.Sprintf("%.100s", s.Name())})
 		if err != nil {
 			return nil, err
 		}
@@ -70,8 +70,8 @@ func decode(data []byte) (*Session, reading, error) {
 	switch {
 	case !ok || h.Version < 1:
 		return nil, reading{}, errors.New("line 1 is not the header of a session")
-	case h.Version > FormatVersion:
-		return nil, reading{}, fmt.Errorf("it has format version %d, and this lqtui reads up to %d; open it with a newer lqtui", h.Version, FormatVersion)
+	case h.Version > formatVersion:
+		return nil, reading{}, fmt.Errorf("it has format version %d, and this lqtui reads up to %d; open it with a newer lqtui", h.Version, formatVersion)
 	}
 	s, number := &Session{}, 0
 	var result reading

@@ -170,7 +170,7 @@ func (e *Edit) Empty() bool {
 }
 
 // Apply returns the state after an edit. States that descend from one another share their
-// samples, so only one goroutine may apply edits to them; another must use a [State.Fork].
+// samples, so only one goroutine may apply edits with samples to them.
 func (s *State) Apply(e *Edit) (*State, error) {
 	next := *s
 	var err error
@@ -211,14 +211,14 @@ func (s *State) Apply(e *Edit) (*State, error) {
 	return &next, nil
 }
 
-// Fork returns the same state for another goroutine to apply edits to.
-func (s *State) Fork() *State {
-	fork := *s
-	fork.Experiments = slices.Clone(s.Experiments)
-	for i := range fork.Experiments {
-		fork.Experiments[i].shared = nil
+// fork returns the same state for another goroutine to apply edits to.
+func (s *State) fork() *State {
+	own := *s
+	own.Experiments = slices.Clone(s.Experiments)
+	for i := range own.Experiments {
+		own.Experiments[i].shared = nil
 	}
-	return &fork
+	return &own
 }
 
 func (s *State) applyData(e *Edit) error {

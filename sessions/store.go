@@ -17,8 +17,8 @@ import (
 	"lqtui/sessions/problem"
 )
 
-// MaxSessionSize is the largest session file that opens, in bytes.
-const MaxSessionSize = 4 << 30
+// maxSessionSize is the largest session file that opens, in bytes.
+const maxSessionSize = 4 << 30
 
 // store is a session's hold on its file.
 type store struct {
@@ -201,7 +201,7 @@ func Read(path string, access Access) (*Session, error) {
 	if access == Resume {
 		st, refusal = acquire(path)
 	}
-	data, err := files.Read(path, MaxSessionSize)
+	data, err := files.Read(path, maxSessionSize)
 	if err != nil {
 		return nil, errors.Join(err, st.release())
 	}

@@ -10,8 +10,8 @@ import (
 	"lqtui/sessions/problem"
 )
 
-// MaxAttempts bounds the designs of one comparison.
-const MaxAttempts = 1_000_000
+// maxAttempts bounds the designs of one comparison.
+const maxAttempts = 1_000_000
 
 // Plan says what to compare. What is left empty is taken from the problem.
 type Plan struct {
@@ -173,8 +173,8 @@ func (plan Plan) check(s *Setup) error {
 		return fmt.Errorf("%w: measured data give one trial at their own noise; trials and noise levels need a plant to simulate, and no logs", ErrUsage)
 	case s.Measured() && slices.Max(plan.Experiments) > len(s.Active):
 		return fmt.Errorf("%w: there are only %s", ErrUsage, Count(len(s.Active), "measured experiment"))
-	case plan.First < 1 || plan.Last < plan.First || attempts > MaxAttempts:
-		return fmt.Errorf("%w: a comparison may have 1 to %d designs, and this has %.0f; run ranges of trials apart", ErrUsage, MaxAttempts, attempts)
+	case plan.First < 1 || plan.Last < plan.First || attempts > maxAttempts:
+		return fmt.Errorf("%w: a comparison may have 1 to %d designs, and this has %.0f; run ranges of trials apart", ErrUsage, maxAttempts, attempts)
 	}
 	return nil
 }

@@ -101,9 +101,6 @@ func Tabulated(model lq.Model) *Linear {
 // Dims returns the numbers of states and inputs.
 func (l *Linear) Dims() (states, inputs int) { return l.n, l.m }
 
-// Varies reports whether the matrices may differ from step to step.
-func (l *Linear) Varies() bool { return l.uses != 0 || len(*l.known.Load()) > 1 }
-
 // Model returns [A(k) B(k)] for the first steps. The caller must not change it.
 func (l *Linear) Model(ctx context.Context, steps int) (lq.Model, error) {
 	if l.uses == 0 && l.entries != nil {
