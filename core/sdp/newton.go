@@ -67,7 +67,9 @@ func (s *solver) corrector(target float64) {
 // hide a duality gap.
 func (s *solver) primalShare() float64 {
 	p, tolerance := &s.progress, s.settings.Tolerance
-	if s.theta == 0 || p.last.PrimalResidual >= 0.01*tolerance || math.Abs(p.last.Primal-p.last.Dual) > s.mu*float64(s.order) {
+	const endgame = 1e-3
+	crossed := s.sense()*(p.last.Primal-p.last.Dual) < 0
+	if s.theta == 0 || p.last.PrimalResidual >= 0.01*tolerance || p.last.Gap > endgame || crossed {
 		return 1
 	}
 	for i, size := range p.operatorNorms {
@@ -82,7 +84,7 @@ func (s *solver) primalShare() float64 {
 // has no interior, y grows as μ over that residual, and takes the digits of S with it. So a
 // residual that is well ahead of the gap falls only as fast as μ does.
 func (s *solver) dualShare(target float64) float64 {
-	const ahead = 0.01
+	const ahead = 0.1
 	if it := s.progress.last; it.DualResidual >= ahead*min(it.Gap, 1) {
 		return 1
 	}
@@ -90,7 +92,7 @@ func (s *solver) dualShare(target float64) float64 {
 	for i, r := range s.dualResidual {
 		effect += math.Abs(r * s.y[i])
 	}
-	if effect >= 10*ahead*s.mu*float64(s.order) {
+	if effect >= s.mu*float64(s.order) {
 		return 1
 	}
 	return 1 - target/s.mu

@@ -29,19 +29,6 @@ func (s *solver) canFactorOrthogonally() bool {
 	return rows*columns*columns <= orthogonalWork && rows*columns <= 1e7
 }
 
-// findRedundant notes the unknowns whose matrices are combinations of earlier ones. The factor
-// at the start shows them, since the scaling there is a multiple of the identity.
-func (f *schur) findRedundant() {
-	for i := range f.rows {
-		r := &f.rows[i]
-		for j := range r.floor {
-			if r.pivotWithin(j, 1e4) {
-				r.redundant = append(r.redundant, j)
-			}
-		}
-	}
-}
-
 // factorOrthogonally replaces the factor of the Schur complement. It fails only when cancelled.
 func (s *solver) factorOrthogonally() bool {
 	f := &s.schur

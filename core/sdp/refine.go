@@ -130,9 +130,13 @@ func (s *solver) applySchur(dst, x []float64) (squares float64) {
 
 // needsCare reports a pivot that is mostly rounding, in a factor made without the shift.
 func (s *solver) needsCare() bool {
+	times := 100.0
+	if s.progress.last.Number == 0 {
+		times = redundantPivot
+	}
 	for i := 0; i < len(s.schur.rows) && !s.refine; i++ {
 		for j := range s.schur.rows[i].floor {
-			if s.schur.rows[i].pivotWithin(j, 100) {
+			if s.schur.rows[i].pivotWithin(j, times) {
 				return true
 			}
 		}

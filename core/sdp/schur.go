@@ -35,8 +35,6 @@ func (s *solver) factorSchur() bool {
 	case s.needsCare():
 		s.refine = true
 		return s.factorSchur()
-	case s.refine && s.progress.last.Number == 0:
-		f.findRedundant()
 	}
 	return true
 }

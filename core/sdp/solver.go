@@ -36,6 +36,9 @@ func (s *solver) run() Status {
 		if !s.factorSchur() {
 			return s.stuck()
 		}
+		if number == 0 && s.findRedundant() && s.keepNullRay() {
+			return DualInfeasible
+		}
 
 		// The predictor aims straight at the optimum. How far it gets says how much
 		// centring the corrector needs.

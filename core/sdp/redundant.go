@@ -1,0 +1,86 @@
+package sdp
+
+import (
+	"math"
+	"slices"
+
+	"lqtui/core/internal/dense"
+)
+
+// redundantPivot is the multiple of its floor below which a pivot of the first factor marks an
+// unknown as redundant.
+const redundantPivot = 1e6
+
+// findRedundant notes the unknowns whose matrices seem to be combinations of earlier ones, and
+// reports whether there are any. The first factor shows them, since the scaling at the start is
+// a multiple of the identity.
+func (s *solver) findRedundant() (found bool) {
+	for i := range s.schur.rows {
+		r := &s.schur.rows[i]
+		for j := range r.floor {
+			if r.pivotWithin(j, redundantPivot) {
+				r.redundant, found = append(r.redundant, j), true
+			}
+		}
+	}
+	return found
+}
+
+// keepNullRay looks for a y with A(y) = 0 and c'y = −1, which proves dual infeasibility. Inverse
+// iteration from −c finds it, if there is one.
+func (s *solver) keepNullRay() bool {
+	sizes, ray := s.progress.operatorNorms, slices.Clone(s.c)
+	for range 2 {
+		s.schur.solve(ray, slices.Clone(ray))
+		for i, size := range sizes {
+			ray[i] *= size * size
+		}
+	}
+	s.schur.solve(ray, slices.Clone(ray))
+	largest, cost, terms := 0.0, 0.0, 0.0
+	for i, size := range sizes {
+		largest = max(largest, size*math.Abs(ray[i]))
+	}
+	for i, size := range sizes {
+		if size*math.Abs(ray[i]) < proofTolerance*largest {
+			ray[i] = 0
+		}
+		cost += s.c[i] * ray[i]
+		terms += math.Abs(s.c[i] * ray[i])
+	}
+	if !(math.Abs(cost) > nearTolerance*terms) {
+		return false
+	}
+	for j := range s.cones {
+		if !s.cones[j].annuls(ray, &s.scratch[0]) {
+			return false
+		}
+	}
+	clear(s.progress.y)
+	dense.Axpy(-1/cost, ray, s.progress.y)
+	return true
+}
+
+// annuls reports whether every entry of A(y) cancels. Measuring each against its own terms
+// keeps a row in small units from passing for zero.
+func (k *cone) annuls(y []float64, w *scratch) bool {
+	if !k.sparse {
+		return false
+	}
+	sum, terms := w.c.Shape(k.size, k.size).Zero(), w.d.Shape(k.size, k.size).Zero()
+	for _, t := range k.terms {
+		for _, u := range t.unknowns {
+			for _, c := range u.cells {
+				row, col, v := min(c.row, c.col), max(c.row, c.col), c.value*y[t.offset+u.index]
+				sum.Add(row, col, v)
+				terms.Add(row, col, math.Abs(v))
+			}
+		}
+	}
+	for i, v := range sum.Data {
+		if !(math.Abs(v) <= 0.01*proofTolerance*terms.Data[i]) {
+			return false
+		}
+	}
+	return true
+}
