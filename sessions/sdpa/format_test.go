@@ -54,6 +54,11 @@ func TestDialectsReadAlike(t *testing.T) {
 		"Windows":           "\ufeff" + strings.ReplaceAll(hyperbola, "\n", "\r\n"),
 		"Fortran exponents": strings.Replace(hyperbola, "1 4\n", "1.0D+00 0.4d1\n", 1),
 		"lower triangle":    strings.Replace(hyperbola, "0 1 1 2", "0 1 2 1", 1),
+		"repeated entries":  hyperbola + "0 1 2 1 -1\n2 1 2 2 1\n",
+		"no last newline":   strings.TrimSpace(hyperbola),
+		"tabs and gaps":     strings.NewReplacer(" ", "\t", "\n", " \n\n").Replace(hyperbola),
+		"a folded header":   "2\n2\n2\n-2\n{1,\n4}\n" + entries,
+		"commas":            strings.ReplaceAll(hyperbola, " ", ", "),
 	} {
 		t.Run(name, func(t *testing.T) { wantOptimum(t, parse(t, text), 5) })
 	}
@@ -67,6 +72,12 @@ func TestRoundTripKeepsEveryBit(t *testing.T) {
 	if text := written(t, p, "a comment", "one of\n2 lines"); !reflect.DeepEqual(parse(t, text), p) {
 		t.Errorf("the problem changed on the way through\n%s", text)
 	}
+}
+
+func TestEntriesThatShareAPlaceAreWrittenAsTheirSum(t *testing.T) {
+	p := parse(t, hyperbola)
+	p.LMIs[1].Entries = append(p.LMIs[1].Entries, p.LMIs[1].Entries...) // 2x ≥ 4
+	wantOptimum(t, parse(t, written(t, p)), 4)
 }
 
 func TestMaximisedCongruencesAreWrittenNegated(t *testing.T) {
@@ -106,6 +117,10 @@ var malformed = []struct{ text, want string }{
 	{hyperbola + "1 2 1 2 1", "line 11: block 2 is diagonal"},
 	{hyperbola + "1 1 1 2 NaN", `line 11: a value should be here, but "NaN"`},
 	{hyperbola + "1 1 1 2 1e999", `line 11: a value should be here, but "1e999"`},
+	{hyperbola + "1 1 1 2\n1 1 2 2 1\n", "line 11: an entry is five numbers"},
+	{hyperbola + "1 1 1 2 1 1\n", "line 11: an entry is five numbers"},
+	{strings.Replace(hyperbola, "1 4\n", "1\n", 1), "line 5: an entry is five numbers"},
+	{hyperbola + "0 1 2 1 7", "line 11: entry (2,1) of matrix 0, block 1 is 7 here but -1 on line 5"},
 	{hyperbola + "1 1 1 2", "line 11: the file ends where a value"},
 }
 

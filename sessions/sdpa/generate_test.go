@@ -341,3 +341,18 @@ func unbounded(rng *rand.Rand, unknowns, n, rank int) *program {
 	p.fill(p.unknown(cost), 0, last.At)
 	return p
 }
+
+// withEqualities adds Σ a_i x_i = 0 for random a, each as two inequalities, so that no x is
+// strictly feasible.
+func (p *program) withEqualities(rng *rand.Rand, count int) *program {
+	block := len(p.sizes)
+	p.sizes = append(p.sizes, -2*count)
+	for row := range count {
+		for u := range p.costs {
+			a := rng.NormFloat64()
+			p.set(u+1, block, 2*row, 2*row, a)
+			p.set(u+1, block, 2*row+1, 2*row+1, -a)
+		}
+	}
+	return p
+}

@@ -24,9 +24,10 @@ const (
 // blocks of the Schur complement that are empty.
 const groupSize = 96
 
-// Parse reads a program. Each entry of a diagonal block becomes an inequality of its own.
+// Parse reads a program. Each entry of a diagonal block becomes an inequality of its own. An
+// entry may lie in either triangle, and may be repeated if its value is the same.
 func Parse(text string) (*sdp.Problem, error) {
-	in := scanner{rest: strings.TrimPrefix(text, "\ufeff")}
+	in := scanner{rest: strings.TrimPrefix(text, "\ufeff"), seen: map[position]given{}}
 	count, err := in.integer("the number of unknowns", 1, MaxUnknowns)
 	if err != nil {
 		return nil, err
@@ -82,6 +83,9 @@ func (in *scanner) entry(p *sdp.Problem, count int, sizes, first []int) error {
 	if err != nil {
 		return err
 	}
+	if len(in.fields) < 4 && in.rest != "" || len(in.fields)%5 != 4 && len(in.fields) > 4 {
+		return in.errorf("an entry is five numbers on one line: matrix, block, row, column and value; if this is not one, check the sizes and the objective above")
+	}
 	b, err := in.integer("a block number", 1, len(sizes))
 	if err != nil {
 		return err
@@ -104,6 +108,14 @@ func (in *scanner) entry(p *sdp.Problem, count int, sizes, first []int) error {
 		}
 		row, col, j = 0, 0, j+row
 	}
+	here := position{int32(j), int32(matrix), int32(min(row, col)), int32(max(row, col))}
+	if earlier, repeated := in.seen[here]; repeated {
+		if earlier.value != value {
+			return in.errorf("entry (%d,%d) of matrix %d, block %d is %v here but %v on line %d; give each entry once", at[0], at[1], matrix, b, value, earlier.value, earlier.line)
+		}
+		return nil
+	}
+	in.seen[here] = given{value, in.line}
 	l := &p.LMIs[j]
 	if matrix > 0 {
 		l.Entries = append(l.Entries, sdp.Entry{Group: (matrix - 1) / groupSize, Index: (matrix - 1) % groupSize, Row: row, Col: col, Value: value})
@@ -121,6 +133,15 @@ type scanner struct {
 	rest   string
 	fields []string
 	line   int
+	seen   map[position]given
+}
+
+// position is a place in the upper triangle of one matrix of one inequality.
+type position struct{ inequality, matrix, row, col int32 }
+
+type given struct {
+	value float64
+	line  int
 }
 
 func (in *scanner) more() bool {

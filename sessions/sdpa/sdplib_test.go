@@ -44,7 +44,8 @@ func TestSDPLIB(t *testing.T) {
 				return
 			}
 			want, _ := strconv.ParseFloat(published, 64)
-			if r.Status != sdp.Solved && r.Status != sdp.NearlySolved {
+			// The infimum of an H∞ problem is not attained, and rounding ends the approach to it.
+			if r.Status != sdp.Solved && (r.Status != sdp.NearlySolved || !strings.HasPrefix(name, "hinf")) {
 				t.Errorf("status %v", r.Status)
 			}
 			if math.Abs(r.Best.Primal-want) > max(1e-6*math.Abs(want), halfLastDigit(published)) {

@@ -40,9 +40,24 @@ func Write(w io.Writer, p *sdp.Problem, comments ...string) error {
 				}
 			}
 		}
-		for _, e := range p.Expanded(l) {
+		for _, e := range merged(p.Expanded(l)) {
 			fmt.Fprintf(out, "%d %d %d %d %v\n", first[e.Group]+e.Index, j+1, e.Row+1, e.Col+1, e.Value)
 		}
 	}
 	return out.Flush()
+}
+
+// merged sums the entries that share a place, since readers of the format do not.
+func merged(entries []sdp.Entry) []sdp.Entry {
+	index, sums := make(map[sdp.Entry]int, len(entries)), entries[:0]
+	for _, e := range entries {
+		place := e
+		place.Value = 0
+		if i, found := index[place]; found {
+			sums[i].Value += e.Value
+			continue
+		}
+		index[place], sums = len(sums), append(sums, e)
+	}
+	return sums
 }
