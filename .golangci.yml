@@ -38,7 +38,7 @@ linters:
             - { pkg: github.com/charmbracelet/, desc: only the screens draw on the terminal }
             - { pkg: github.com/NimbleMarkets/, desc: only the screens draw on the terminal }
         below-sessions:
-          files: ["!**/cmd/**", "!**/tui/**", "!**/sessions/**"]
+          files: ["!**/cmd/**", "!**/tui/**", "!**/sessions/**", "!**/internal/report/**"]
           deny:
             - { pkg: lqtui/sessions, desc: the core and the helpers know nothing of sessions }
         below-sim:

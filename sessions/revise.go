@@ -112,7 +112,7 @@ func (s *State) loadLogs(ctx context.Context, edit *Edit) error {
 	states, inputs := s.Spec.Signals(s.Table)
 	selection := logs.Selection{States: s.Spec.Get(problem.States).Words(), Inputs: s.Spec.Get(problem.Inputs).Words(), N: len(states), M: len(inputs)}
 	selection.Axes = strings.Join(s.Spec.Get(problem.DataAxes).Words(), ", ")
-	data, err := log.Select(selection)
+	data, err := log.Select(ctx, selection)
 	if guess, _ := log.Guess(); errors.Is(err, logs.ErrInvalid) && guess == nil && (states == nil || inputs == nil) {
 		return &Unchosen{Log: log, err: err}
 	} else if err != nil {

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
-	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )

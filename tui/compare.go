@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
+	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
-	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )

@@ -89,8 +89,8 @@ func (im *importer) choose() {
 		return
 	}
 	selection := logs.Selection{States: im.states, Inputs: im.inputs}
-	im.app.start(&im.selecting, func(context.Context, func(func())) func() {
-		data, err := im.log.Select(selection)
+	im.app.start(&im.selecting, func(ctx context.Context, _ func(func())) func() {
+		data, err := im.log.Select(ctx, selection)
 		return func() {
 			var session *sessions.Session
 			if im.data = data; err == nil {

@@ -10,7 +10,7 @@ import (
 const (
 	// escapeWait is how long an Esc is held back, in case it begins a key that a slow link
 	// has torn apart.
-	escapeWait = 100 * time.Millisecond
+	escapeWait = 60 * time.Millisecond
 	// sequenceWait is how long the rest of such a key is still recognised.
 	sequenceWait = time.Second
 )

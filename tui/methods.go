@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"lqtui/internal/files"
+	"lqtui/internal/report"
 	"lqtui/sessions"
-	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )

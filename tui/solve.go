@@ -11,8 +11,8 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/internal/report"
 	"lqtui/sessions"
-	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )
@@ -112,8 +112,7 @@ func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
 	f.Text(f.Text(line, symbol+verdict[:len(verdict)-1], style), " · "+size, plain)
 	f.Text(f.Text(r.Row(1), "effort  ", muted), report.Effort(o), plain)
 	if o.Design.Gains != nil {
-		c := o.Design.Check
-		f.Text(f.Text(r.Row(2), "check   ", muted), fmt.Sprintf("against Riccati: K %.0e, G %.0e · KKT residual %.0e (limit %.0e)", c.Gains, c.QFunction, max(c.Feasibility, c.Complementarity), lq.CheckTolerance), plain)
+		f.Text(f.Text(r.Row(2), "check   ", muted), fmt.Sprintf("%s (limit %.0e)", report.Checked(o), lq.CheckTolerance), plain)
 		var costs []string
 		for _, c := range []struct {
 			name   string

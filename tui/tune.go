@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"lqtui/core/lq"
+	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
-	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/sim"
+	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
-	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 )

@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"lqtui/internal/files"
+	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/logs"
-	"lqtui/sessions/report"
 )
 
 func collectCommand() *cobra.Command {

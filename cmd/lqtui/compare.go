@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"lqtui/internal/report"
 	"lqtui/sessions"
-	"lqtui/sessions/report"
 	"lqtui/tui"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lqtui/core/sdp"
-	"lqtui/sessions/report"
+	"lqtui/internal/report"
 	"lqtui/sessions/sdpa"
 )
 

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"lqtui/core/lq"
+	"lqtui/internal/report"
 	"lqtui/sessions"
-	"lqtui/sessions/report"
 )
 
 func solveCommand() *cobra.Command {
@@ -54,7 +54,7 @@ func solveCommand() *cobra.Command {
 				s.Keep(o)
 			}
 			if asJSON {
-				err = printJSON(c, report.NewSolution(o))
+				err = report.NewSolution(o).WriteJSON(c.OutOrStdout())
 			} else {
 				err = printText(c, report.Solve(o))
 			}

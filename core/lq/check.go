@@ -151,6 +151,9 @@ func (r *reference) kkt(d *Design) Check {
 	dense.Axpy(-1, divideBoth(loadSym(&t2, d.Value), r.scales[0]).Data, slack.CopyOf(&value).Data)
 	account(&covariance, 1)
 	for k, s := range r.scales {
+		if r.cancelled() {
+			return Check{unusable, unusable, unusable, unusable}
+		}
 		multiplier.Mul(&policy, t1.Mul(&covariance, t2.TransposeOf(&policy)))
 		dense.Axpy(-1, g.Data, divideBoth(loadSym(&slack, r.cost.At(k)), s).Data)
 		load(&e, r.model.At(k))

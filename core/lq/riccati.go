@@ -28,6 +28,8 @@ type reference struct {
 	*Design
 	model Model
 	cost  Cost
+	// cancelled cuts a check short. Its caller then returns the context's error.
+	cancelled func() bool
 	// scales[k] is about the root of G(k)'s diagonal, and never zero.
 	scales [][]float64
 }
@@ -41,7 +43,8 @@ func newReference(ctx context.Context, model Model, cost Cost) (*reference, erro
 	}
 	n, m := cost.Dims()
 	p, steps := n+m, cost.Horizon
-	ref := &reference{model: model, cost: cost, scales: make([][]float64, steps), Design: &Design{
+	cancelled := func() bool { return ctx.Err() != nil }
+	ref := &reference{model: model, cost: cost, cancelled: cancelled, scales: make([][]float64, steps), Design: &Design{
 		Gains: make([]*mat.Dense, steps), QFunction: make([]*mat.SymDense, steps),
 	}}
 	var (

@@ -65,7 +65,7 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 		}
 		d := diagonalFrames(n+m, cost.Horizon, nil).read(program, result.Y, n)
 		ref.judge(d, converged(result.Status))
-		return run.stamp(d, program, result.Status), nil
+		return run.stamp(d, program, result.Status), ctx.Err()
 	}
 
 	var best *Design
@@ -93,7 +93,7 @@ func solve(ctx context.Context, model Model, data *Ensemble, cost Cost, options 
 		good := best.Status != NotConverged && least <= wanted
 		if good || wanted > CheckTolerance || pass == passes || run.left() <= 0 || !f.sharpen(program, result.Y) {
 			best.Iterations = run.iterations
-			return best, nil
+			return best, ctx.Err()
 		}
 		// A gain that barely moves the cost needs a smaller gap, whatever the frames.
 		tolerance = max(tolerance/100, min(tolerance, finest))

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"lqtui/core/sim"
+	"lqtui/internal/report"
 	"lqtui/sessions"
-	"lqtui/sessions/report"
 )
 
 // law is the control law with its centre, in words that every format can hold.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"lqtui/sessions/report"
+	"lqtui/internal/report"
 )
 
 // writeCSV writes one header line and a row for each k. The sign and the status are in the

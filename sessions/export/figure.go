@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode"
 
+	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/export/internal/figure"
-	"lqtui/sessions/report"
 )
 
 // maxGainPanels bounds how many inputs have their gains drawn, each in a panel of its own.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"lqtui/sessions/report"
+	"lqtui/internal/report"
 )
 
 // cStep is the step function. The prefix replaces $p, and in capitals $P; $k indexes the centre.

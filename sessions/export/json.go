@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"io"
 
-	"lqtui/sessions/report"
+	"lqtui/internal/report"
 )
 
 // document is what `lqtui solve --json` prints, with all else that running the gains takes.

@@ -11,7 +11,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"lqtui/sessions/report"
+	"lqtui/internal/report"
 )
 
 // npy is one array of a NumPy archive, in row-major order.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"lqtui/sessions/report"
+	"lqtui/internal/report"
 )
 
 // pythonStep is the step function. $k indexes the centre.

@@ -74,7 +74,7 @@ func TestBadSelections(t *testing.T) {
 		"both mean":                 named("Pos,force", "force"),
 		"the problem has 3 states":  {States: []string{"Pos"}, N: 3},
 	} {
-		_, err := l.Select(s)
+		_, err := l.Select(t.Context(), s)
 		refused(t, err, cause)
 	}
 }

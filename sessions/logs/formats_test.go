@@ -75,7 +75,7 @@ func TestArraysCanBePreviewed(t *testing.T) {
 	var guess Selection
 	guess.States, guess.Inputs = l.Guess()
 	equal(t, guess, named("x1,x2", "u1"))
-	d, err := l.Select(named("x2", "u1"))
+	d, err := l.Select(t.Context(), named("x2", "u1"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -37,7 +37,7 @@ func checkAnyBytes(t *testing.T, data string) {
 		equal(t, len(l.Preview(1)[0]), len(l.Columns()))
 		l.Guess()
 		for _, s := range []Selection{{}, {N: 2, M: 1}, {Axes: "state, step"}, named("x1", "k"), named("X", "t"), named("column 2", "column 3")} {
-			d, err := l.Select(s)
+			d, err := l.Select(t.Context(), s)
 			if failed(err) {
 				continue
 			}

@@ -1,6 +1,9 @@
 package logs
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // Guess picks the states and inputs of the first table: the columns x1… and u1…, or else, as
 // inputs, the signals that are empty on each run's last row. Both are nil without a sound guess.
@@ -41,7 +44,7 @@ func (t *table) emptyAtEnds() []int {
 	if !t.named {
 		return nil
 	}
-	runs, err := t.group(t.keys(nil))
+	runs, err := t.group(context.Background(), t.keys(nil))
 	if err != nil {
 		return nil
 	}

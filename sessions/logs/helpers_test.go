@@ -37,7 +37,7 @@ func load(t testing.TB, s Selection, paths ...string) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l.Select(s)
+	return l.Select(t.Context(), s)
 }
 
 func mustLoad(t testing.TB, s Selection, paths ...string) *Data {

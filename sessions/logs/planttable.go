@@ -1,6 +1,7 @@
 package logs
 
 import (
+	"context"
 	"slices"
 	"strconv"
 	"strings"
@@ -109,7 +110,7 @@ func (t *table) plant(axisOrder) (lq.Model, error) {
 	if k.step < 0 && k.time < 0 && len(t.rows) > 1 {
 		return nil, invalid("%s has no column k: add one that counts the steps 0, 1, 2, …", t.source)
 	}
-	runs, err := t.group(k)
+	runs, err := t.group(context.Background(), k)
 	if err != nil {
 		return nil, err
 	}

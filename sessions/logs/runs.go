@@ -2,6 +2,7 @@ package logs
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -37,7 +38,7 @@ func (e experiment) String() string {
 }
 
 // group sorts a table's rows into runs, and checks what can be told from one row.
-func (t *table) group(k keys) ([]*run, error) {
+func (t *table) group(ctx context.Context, k keys) ([]*run, error) {
 	if t.rejoined >= 0 && k.experiment < 0 {
 		return nil, invalid("%s repeats the header: put each experiment in a file of its own, or add an `experiment` column", t.where(int32(t.rejoined)))
 	}
@@ -45,7 +46,10 @@ func (t *table) group(k keys) ([]*run, error) {
 	var labels []experiment
 	var cells []string
 	var watch stopwatch
-	for _, row := range t.rows {
+	for i, row := range t.rows {
+		if i%cancelEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		cells = t.keyCells(cells, row, k)
 		label, s, err := t.place(k, row, cells, &watch)
 		if err != nil {

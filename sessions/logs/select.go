@@ -2,6 +2,7 @@ package logs
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -39,7 +40,7 @@ type Data struct {
 
 // Select checks the selected columns and cuts them into runs: table by table, and within a
 // table in the natural order of the experiments' labels.
-func (l *Log) Select(s Selection) (*Data, error) {
+func (l *Log) Select(ctx context.Context, s Selection) (*Data, error) {
 	tables, remarks, err := l.tables(s)
 	if err != nil {
 		return nil, err
@@ -56,7 +57,7 @@ func (l *Log) Select(s Selection) (*Data, error) {
 		if err != nil {
 			return nil, err
 		}
-		runs, err := t.group(b.keys)
+		runs, err := t.group(ctx, b.keys)
 		if err != nil {
 			return nil, err
 		}
@@ -65,7 +66,7 @@ func (l *Log) Select(s Selection) (*Data, error) {
 		}
 		in := reader{table: t, binding: b, digits: make([]int, len(t.columns))}
 		for _, r := range runs {
-			values, err := in.read(r)
+			values, err := in.read(ctx, r)
 			if err != nil {
 				return nil, err
 			}
@@ -153,10 +154,13 @@ type reader struct {
 	bareEnds bool
 }
 
-func (in *reader) read(r *run) (lq.Run, error) {
+func (in *reader) read(ctx context.Context, r *run) (lq.Run, error) {
 	steps := len(r.samples) - 1
 	out := lq.Run{X: make([]float64, 0, (steps+1)*len(in.states)), U: make([]float64, 0, steps*len(in.inputs))}
 	for k, s := range r.samples {
+		if k%cancelEvery == 0 && ctx.Err() != nil {
+			return out, ctx.Err()
+		}
 		in.row = in.cells(in.row, s.row)
 		if len(in.row) < in.width {
 			if k < steps || !in.lacksOnlyInputs(s.row) {

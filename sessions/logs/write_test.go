@@ -82,7 +82,7 @@ func TestRoundTrip(t *testing.T) {
 		for i, c := range doc.(*table).columns[2:] {
 			equal(t, c.heading, names[i])
 		}
-		d, err := (&Log{documents: []document{doc}}).Select(s)
+		d, err := (&Log{documents: []document{doc}}).Select(t.Context(), s)
 		if err != nil {
 			t.Fatalf("%v in\n%s", err, text)
 		}

@@ -2,7 +2,11 @@
 package report
 
 import (
+	"bufio"
+	"bytes"
+	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -14,6 +18,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/sessions"
+	"lqtui/sessions/problem"
 )
 
 // Convention states the sign of the gains, which is the opposite of dlqr's.
@@ -80,6 +85,32 @@ func NewSolution(o *sessions.Outcome) Solution {
 	return s
 }
 
+// WriteJSON writes the solution as one line. The Q-function goes a step at a time, since as text
+// it can be many times the size of all else.
+func (s Solution) WriteJSON(w io.Writer) error {
+	steps := s.QFunction
+	s.QFunction = nil
+	whole, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	const key = `"q_function":`
+	before, after, _ := bytes.Cut(whole, []byte(key+"null"))
+	out := bufio.NewWriterSize(w, 1<<16) // it keeps its first error for Flush
+	_, _ = fmt.Fprintf(out, "%s%s", before, key)
+	opening, closing := "[", "null"
+	for _, step := range steps {
+		text, err := json.Marshal(step)
+		if err != nil {
+			return err
+		}
+		_, _ = fmt.Fprintf(out, "%s%s", opening, text)
+		opening, closing = ",", "]"
+	}
+	_, _ = fmt.Fprintf(out, "%s%s\n", closing, after)
+	return out.Flush()
+}
+
 // Rows copies a matrix into nested lists.
 func Rows(a mat.Matrix) [][]float64 {
 	rows, cols := a.Dims()
@@ -135,6 +166,16 @@ func Verdict(o *sessions.Outcome) string {
 	return "not converged"
 }
 
+// Checked gives the figures of a design's check. The Riccati methods are not set against themselves.
+func Checked(o *sessions.Outcome) string {
+	c, method := o.Design.Check, o.Problem.Design.Method
+	kkt := fmt.Sprintf("KKT residual %.0e", max(c.Feasibility, c.Complementarity))
+	if method == problem.Riccati || method == problem.DataRiccati {
+		return kkt
+	}
+	return fmt.Sprintf("against Riccati: K %.0e, G %.0e; %s", c.Gains, c.QFunction, kkt)
+}
+
 // Effort says what a solve took.
 func Effort(o *sessions.Outcome) string {
 	d, effort := o.Design, Duration(o.Elapsed)
@@ -182,7 +223,7 @@ func Solve(o *sessions.Outcome) string {
 	if d.Gains == nil {
 		return b.String()
 	}
-	line("check", fmt.Sprintf("against Riccati: K %.0e, G %.0e; KKT residual %.0e", d.Check.Gains, d.Check.QFunction, max(d.Check.Feasibility, d.Check.Complementarity)))
+	line("check", Checked(o))
 	if cost := o.Cost(); cost != nil {
 		line("cost", Cost(*cost, 9)+"  simulated on the plant from x0")
 	}
