@@ -70,6 +70,14 @@ func (s *Setup) Reach() int {
 // advise improves a shortfall's advice with what is known beyond the window.
 func (a *Analysis) advise(ctx context.Context) {
 	p, short := a.Problem, a.Shortfall
+	switch {
+	case len(a.Active) == 0 && p.Plant == nil:
+		short.Reason, short.Advice = "there are no experiments, and no plant to simulate", "give logs with --data, or run them on a rig with --rig"
+		return
+	case len(a.Active) == 1 && p.Data.Mean:
+		short.Reason, short.Advice = "the mean of one experiment is that experiment, which leaves nothing", "add experiments, or centre on an operating point"
+		return
+	}
 	if at := slices.IndexFunc(a.Active, func(e Experiment) bool { return e.Ended != "" }); at >= 0 {
 		short.Reason += fmt.Sprintf(" (experiment %d %s)", at+1, a.Active[at].Ended)
 		if a.Active[at].Source == Simulated {
@@ -88,6 +96,9 @@ func (a *Analysis) advise(ctx context.Context) {
 	}
 	if short.Lack == lq.TooFew && a.Measured() && p.Period == 0 && len(a.Active) == 1 {
 		short.Advice += ", or set period = 1 if the plant is time-invariant"
+		if n, m := p.Dims(); n+m > 12 {
+			short.Advice += fmt.Sprintf("; if the log does not have %d states and %d inputs, name them with states and inputs", n, m)
+		}
 	}
 	if short.Lack != lq.TooFew && a.Measured() && p.Period == 0 {
 		if a.BetterStart = a.firstGoodStart(ctx); a.BetterStart > 0 {

@@ -39,11 +39,11 @@ func (s *Session) describeDesign(node *Node) string {
 	if cost == nil {
 		return "no usable design"
 	}
-	text := fmt.Sprintf("cost %#.4g", *cost)
+	text := "cost " + brief(*cost)
 	// A quick run of changes leaves the ones between unsolved.
 	for at, looked := node.Parent, 0; at >= 0 && looked < 100; at, looked = s.nodes[at].Parent, looked+1 {
 		if earlier := s.nodes[at].Design; earlier != nil && earlier.Figure() != nil {
-			text = fmt.Sprintf("cost %#.4g → %#.4g", *earlier.Figure(), *cost)
+			text = "cost " + brief(*earlier.Figure()) + " → " + brief(*cost)
 			break
 		}
 	}
@@ -52,6 +52,8 @@ func (s *Session) describeDesign(node *Node) string {
 	}
 	return text
 }
+
+func brief(cost float64) string { return strings.TrimSuffix(fmt.Sprintf("%#.4g", cost), ".") }
 
 func describeSettings(before, after *problem.Spec) []string {
 	const most = 4

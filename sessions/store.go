@@ -63,7 +63,10 @@ func (s *Session) save() {
 	if st.file == nil {
 		// Looking, and solving again what was already there, is not work to keep.
 		work := slices.ContainsFunc(s.records[max(st.written, 1):], func(r *record) bool { return r.Edit != nil || r.Note != "" })
-		if st.folder != "" && work {
+		// With no problem file, the choice of a log's columns is nowhere else.
+		opening := s.nodes[0].Edit
+		imported := st.written == 0 && opening.File.Text == "" && opening.Samples != nil
+		if st.folder != "" && (work || imported) {
 			st.err = s.saveAutomatically()
 		}
 		return

@@ -7,6 +7,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/core/sim"
 	"lqtui/sessions/problem"
 )
 
@@ -43,9 +44,24 @@ func (o *Outcome) warn() {
 	if o.Loop != nil && o.Loop.Failure != nil {
 		o.Warnings = append(o.Warnings, "the closed loop from x0 "+DescribeFailure(o.Loop.Failure, o.Loop.Steps()))
 	}
+	if cost := o.Cost(); cost != nil && o.Predicted != nil && o.Design.Status == lq.Optimal && *cost > 2**o.Predicted+1e-9*o.Open.StateCost {
+		o.Warnings = append(o.Warnings, o.disappointment(*cost))
+	}
 	if o.Problem.Design.Method.UsesData() {
 		o.Warnings = append(o.Warnings, o.Remarks()...)
 	}
+}
+
+// disappointment explains a cost on the plant that is far above what the data promised.
+func (o *Outcome) disappointment(cost float64) string {
+	text := fmt.Sprintf("the cost on the plant is %.4g, where the data predict %.4g", cost, *o.Predicted)
+	if cost > o.Open.Cost() {
+		text += ", and worse than with no control"
+	}
+	if _, linear := o.Problem.Plant.(*sim.Linear); !linear {
+		return text + "; the plant is not linear over the experiments or the run from x0, so lower collect.spread, collect.amplitude or x0, and collect again"
+	}
+	return text + "; the data do not describe this plant well, so add experiments, or excite them more"
 }
 
 // warnOfCenter speaks up if the plant drifts away from its operating point, since the

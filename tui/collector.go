@@ -3,10 +3,12 @@ package tui
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
 	"lqtui/sessions"
+	"lqtui/sessions/problem"
 )
 
 // collector is the part of the workbench that runs experiments.
@@ -87,7 +89,7 @@ func (w *workbench) collected(grew bool, err error) {
 	if err != nil && !errors.Is(err, context.Canceled) {
 		w.app.fail(err)
 	} else if err == nil && !grew && !w.playing {
-		w.app.say("All experiments are done. Press n on the Collect screen to add one.")
+		w.app.say("All experiments are done. On Collect, n adds one and X starts over.")
 	}
 	if err != nil || !grew {
 		w.pause()
@@ -130,4 +132,14 @@ func (w *workbench) nextBeat() {
 func (w *workbench) pause() {
 	w.playing, w.queued = false, nil
 	w.beat.abandon()
+}
+
+// remindOfOldData points out that new settings for experiments leave the finished ones as they are.
+func (w *workbench) remindOfOldData(e *sessions.Edit) {
+	shapes := slices.ContainsFunc(e.Set, func(c problem.Change) bool {
+		return c.Key.Section() == problem.CollectSeed.Section() && c.Key != problem.CollectExperiments && c.Key != problem.CollectSteps
+	})
+	if shapes && w.cannotCollect() == "" && len(w.setup.Active) > 0 && w.app.toast.text == "" {
+		w.app.warn("this applies to new experiments only; X on Collect (2) drops the old ones")
+	}
 }

@@ -38,6 +38,8 @@ func (w *workbench) nextStep() message {
 		return message{"The data are enough. Press s to solve.", cell.Good}
 	case w.outcome.Design.Status != lq.Optimal:
 		return message{sentence(w.outcome.Trouble()), cell.Warn}
+	case len(w.outcome.Warnings) > 0:
+		return message{"The gains are ready, with " + sessions.Count(len(w.outcome.Warnings), "warning") + ". Press 4 to see and tune them.", cell.Warn}
 	}
 	return message{"The gains are ready. Press 4 to see and tune them.", cell.Good}
 }

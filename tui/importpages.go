@@ -60,13 +60,14 @@ func (im *importer) centreRows(fs fields) []formRow {
 		}
 		return value
 	}
-	names := []string{"none", "first sample", "average", "mean run"}
-	values := []problem.Value{{}, point(func(s []float64) float64 { return s[0] }), point(func(s []float64) float64 { return stat.Mean(s, nil) }), problem.Text("mean")}
+	resting := point(func(s []float64) float64 { return s[0] }).With("u", problem.Number(0))
+	names := []string{"none", "at rest", "average", "mean run"}
+	values := []problem.Value{{}, resting, point(func(s []float64) float64 { return stat.Mean(s, nil) }), problem.Text("mean")}
 	at := slices.IndexFunc(values, now.Equal)
 	kind := field{key: problem.DataCenter, value: "a point", step: func(steps int) []problem.Change {
 		return change(problem.DataCenter, values[(max(at, 0)+clamp(steps, -1, 1)+len(values))%len(values)])
 	}}
-	kind.hint = "What to regulate about: zero, an operating point, or the ensemble's mean run, which uses up one experiment."
+	kind.hint = "What to regulate about: zero; at rest (the first state, with no input); the average; or the mean run, which uses up one experiment."
 	if at >= 0 {
 		kind.value = names[at]
 	}

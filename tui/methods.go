@@ -247,6 +247,10 @@ func comparisonChart(c *sessions.Comparison, experiments int) chart.Chart {
 		}
 		plot.Series[at].X, plot.Series[at].Y = append(plot.Series[at].X, x), append(plot.Series[at].Y, y)
 	}
+	above := func(s chart.Series) bool { return slices.ContainsFunc(s.Y, func(y float64) bool { return y > 1e-9 }) }
+	if c.Optimum != nil && slices.ContainsFunc(c.Rows, func(r sessions.Row) bool { return r.Mean != nil }) && !slices.ContainsFunc(plot.Series, above) {
+		plot.Series, plot.Empty = nil, "every design is at the optimum"
+	}
 	return plot
 }
 

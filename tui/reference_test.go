@@ -42,7 +42,13 @@ func keyReference(t *testing.T) string {
 	}
 	for i, s := range d.desk.screens {
 		groups = append(groups, keyGroup{tabNames[i], s.bindings()})
+		if both, ok := s.(*compareScreen); ok {
+			groups = append(groups, keyGroup{"Compare: methods", both.methods.bindings()})
+		}
 	}
+	columns := &importer{app: d.app}
+	window := &importer{app: d.app, page: windowPage, draft: d.desk.screens[systemTab].(*systemScreen).form}
+	groups = append(groups, keyGroup{"Importing a log: columns", columns.bindings()}, keyGroup{"Importing a log: window and centre", window.bindings()})
 	d.startReplay(d.desk.session)
 	groups = append(groups, keyGroup{"Replay", d.replay.bindings()})
 

@@ -83,7 +83,11 @@ func (s *tuneScreen) guide() message {
 	}
 	text := fmt.Sprintf("%s · solved in %s", strings.Replace(report.Response(o), ", ", " · ", 1), report.Duration(o.Elapsed))
 	if o.Spread != nil {
-		text = fmt.Sprintf("%s · 95%%: %s", strings.Replace(report.Response(o), ", ", " · ", 1), report.Range(o.Spread))
+		response := strings.Replace(report.Response(o), ", ", " · ", 1)
+		if s.app.width < 110 {
+			response, _, _ = strings.Cut(response, " · ")
+		}
+		text = fmt.Sprintf("%s · 95%%: %s", response, report.Range(o.Spread))
 	}
 	if count := len(o.Warnings); count > 0 {
 		return message{text + " · ! " + sessions.Count(count, "warning"), cell.Warn}

@@ -80,6 +80,7 @@ func (w *workbench) do(e *sessions.Edit) {
 		if err == nil && !e.Empty() {
 			err = w.session.Do(e)
 			w.refresh()
+			w.remindOfOldData(e)
 		}
 		if err != nil {
 			w.app.fail(err)

@@ -1,8 +1,11 @@
 package main_test
 
 import (
+	"fmt"
 	"math"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -218,4 +221,42 @@ func TestSDPRefusesBadInput(t *testing.T) {
 	}
 	s.refuse(2, []string{"sdp", "missing.dat-s"}, "missing.dat-s")
 	s.refuse(2, []string{"sdp", "bad.dat-s", "--tolerance", "0"}, "--tolerance")
+}
+
+func TestALongChainSolvesButADenseProgramOfItsSizeIsRefused(t *testing.T) {
+	const unknowns = 30_000
+	var chain, coupled strings.Builder
+	costs := strings.Repeat("1 ", unknowns)
+	fmt.Fprintf(&chain, "%d\n1\n%d\n%s\n", unknowns, -unknowns, costs)
+	fmt.Fprintf(&coupled, "%d\n1\n1\n%s\n", unknowns, costs)
+	for i := 1; i <= unknowns; i++ {
+		fmt.Fprintf(&chain, "0 1 %d %[1]d 2\n%[1]d 1 %[1]d %[1]d 1\n", i)
+		fmt.Fprintf(&coupled, "%d 1 1 1 1\n", i)
+	}
+	s := newShell(t)
+	s.write("chain.dat-s", chain.String())
+	s.write("coupled.dat-s", coupled.String())
+	got := decode[struct{ Objective *float64 }](t, s.run(0, "sdp", "chain.dat-s", "--json").stdout)
+	wantNumber(t, "objective", got.Objective, 2*unknowns, 1e-6*2*unknowns)
+	s.refuse(2, []string{"sdp", "coupled.dat-s"}, "GiB")
+}
+
+// SDPA's reader is stricter than CSDP's: a long comment derails it.
+func TestSDPASolvesTheExportOfAWidePlant(t *testing.T) {
+	peer, s := testenv.Program(t, "sdpa"), newShell(t)
+	s.write("wide.toml", "horizon = 2\nname = '"+strings.Repeat("é", 200)+"'\n[plant]\nA = '0.3*ones(14)'\nB = 'ones(14, 1)'\n[design]\nmethod = 'model-sdp'\n")
+	s.run(0, "export", "wide.toml", "-o", "wide.dat-s")
+	for line := range strings.Lines(s.read("wide.dat-s")) {
+		if line[0] == '*' && len(line) > 250 {
+			t.Fatalf("a comment has %d bytes", len(line))
+		}
+	}
+	ours := decode[sdpAnswer](t, s.run(0, "sdp", "wide.dat-s", "--json").stdout)
+	output, err := exec.CommandContext(t.Context(), peer, "-ds", filepath.Join(s.folder, "wide.dat-s"), "-o", os.DevNull).Output()
+	_, rest, _ := strings.Cut(string(output), "objValPrimal =")
+	var theirs float64
+	if _, scanErr := fmt.Sscan(rest, &theirs); err != nil || scanErr != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	wantNumber(t, "objective", ours.Objective, theirs, 1e-5*math.Abs(theirs))
 }

@@ -128,6 +128,7 @@ func TestNoisyDataArePooledAndTheirDoubtsTold(t *testing.T) {
 	}
 	for phrase, got := range map[string]noisy{
 		"no redundancy":                  solve("paper-ltv --data fewest.csv"),
+		"worse than with no control":     solve("cart-pole", "collect.spread=2", "collect.steps=60", "collect.feedback=none", "period=0", "horizon=40", "collect.experiments=5"),
 		"poorly determined":              solve("paper-ltv", "collect.noise=0.02", "design.pooling=off"),
 		"not time-invariant as declared": solve("paper-ltv", "period=1", "collect.steps=35", "collect.experiments=3"),
 		"linear at this amplitude":       solve("paper-nonlinear", "collect.experiments=12", "collect.spread=0.1", "collect.amplitude=0.1", "collect.noise=1e-5"),

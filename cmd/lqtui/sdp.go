@@ -13,7 +13,7 @@ import (
 
 func sdpCommand() *cobra.Command {
 	var (
-		settings      sdp.Settings
+		settings      = sdp.Settings{MaxFactorBytes: sdpa.MaxFactorBytes}
 		asJSON, quiet bool
 	)
 	c := &cobra.Command{

@@ -144,3 +144,12 @@ func (f *schur) lane(i int) (from, to int) {
 	bounds := [...]int{0, f.split[0], f.split[1], len(f.rows)}
 	return bounds[i], bounds[i+1]
 }
+
+// bytes is the size of the factor.
+func (f *schur) bytes() int64 {
+	var size int64
+	for i := range f.rows {
+		size += 8 * int64(f.rows[i].m.Rows) * int64(f.rows[i].m.Cols)
+	}
+	return size
+}

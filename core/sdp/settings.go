@@ -22,6 +22,8 @@ type Settings struct {
 	// Start, when positive, begins at S = Z = Start·I, which suits a problem scaled so that
 	// its solution is about that size. Otherwise a cautious start is taken from the data.
 	Start float64
+	// MaxFactorBytes, when positive, refuses a problem whose Newton system would take more.
+	MaxFactorBytes int64
 	// Observe, if set, sees the starting point and every iteration, on Solve's goroutine.
 	Observe func(Iteration)
 }

@@ -2,6 +2,7 @@ package sdp
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"time"
 
@@ -9,7 +10,7 @@ import (
 	"lqtui/core/internal/par"
 )
 
-// Solve runs the interior-point method. The error is for a malformed problem only; the
+// Solve runs the interior-point method. The error is for a malformed or oversized problem only; the
 // result's status tells how the solve went.
 func Solve(ctx context.Context, p *Problem, settings Settings) (*Result, error) {
 	settings, err := settings.withDefaults()
@@ -20,6 +21,9 @@ func Solve(ctx context.Context, p *Problem, settings Settings) (*Result, error) 
 		return nil, err
 	}
 	s := newSolver(ctx, p, settings)
+	if size, limit := s.schur.bytes(), settings.MaxFactorBytes; limit > 0 && size > limit {
+		return nil, fmt.Errorf("%w: its Newton system needs %.1f GiB, over the limit of %.1f GiB", ErrInvalid, float64(size)/(1<<30), float64(limit)/(1<<30))
+	}
 	return s.result(s.run()), nil
 }
 

@@ -15,7 +15,10 @@ import (
 
 // Limits on a program, which keep a solve within about 4 GiB.
 const (
-	MaxUnknowns = 20_000
+	MaxUnknowns = 200_000
+	// MaxFactorBytes is meant for [sdp.Settings]. It allows some 23,000 unknowns that are all
+	// coupled, and far more in a chain.
+	MaxFactorBytes = 2 << 30
 	// MaxCells bounds the sum of the squares of the block sizes.
 	MaxCells = 30_000_000
 )

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"lqtui/core/sdp"
 )
@@ -13,8 +14,10 @@ import (
 // minimises, so a problem to maximise has its objective negated.
 func Write(w io.Writer, p *sdp.Problem, comments ...string) error {
 	out := bufio.NewWriter(w)
-	for _, line := range comments {
-		fmt.Fprintf(out, "* %s\n", strings.ReplaceAll(line, "\n", "\n* "))
+	for _, comment := range comments {
+		for line := range strings.SplitSeq(comment, "\n") {
+			writeComment(out, line)
+		}
 	}
 	fmt.Fprintf(out, "%d\n%d\n", p.Unknowns(), len(p.LMIs))
 	for _, l := range p.LMIs {
@@ -45,6 +48,22 @@ func Write(w io.Writer, p *sdp.Problem, comments ...string) error {
 		}
 	}
 	return out.Flush()
+}
+
+// writeComment folds a long line, since SDPA takes all after a comment's 255th byte for data.
+func writeComment(out *bufio.Writer, line string) {
+	const longest = 200
+	for len(line) > longest {
+		end := strings.LastIndexByte(line[:longest], ' ')
+		if end < 1 {
+			for end = longest; end > longest-utf8.UTFMax && !utf8.RuneStart(line[end]); {
+				end--
+			}
+		}
+		fmt.Fprintf(out, "* %s\n", line[:end])
+		line = line[end:]
+	}
+	fmt.Fprintf(out, "* %s\n", line)
 }
 
 // merged sums the entries that share a place, since readers of the format do not.
