@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"lqtui/core/internal/dense"
+	"lqtui/core/internal/par"
 )
 
 // schur is the block-sparse Cholesky factor of the Schur complement, one block row for
@@ -15,6 +16,7 @@ type schur struct {
 	// side by side. The rows after them join the two.
 	split   [2]int
 	workers int
+	team    *par.Team
 }
 
 type blockRow struct {
@@ -50,6 +52,7 @@ func (f *schur) analyse(s *solver) {
 		}
 	}
 	order := f.order(s.cones, uses)
+	f.team = &s.team
 	f.position, f.rows, f.workers = make([]int, len(order)), make([]blockRow, len(order)), min(2, len(s.scratch))
 	for i, g := range order {
 		f.position[g] = i

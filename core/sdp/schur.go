@@ -2,7 +2,6 @@ package sdp
 
 import (
 	"lqtui/core/internal/dense"
-	"lqtui/core/internal/par"
 )
 
 // factorSchur forms and factors Ã*Ã a block row at a time. While a row is in cache it also takes
@@ -27,7 +26,7 @@ func (s *solver) factorSchur() bool {
 			f.forward(i, s.rhs)
 		}
 	}
-	par.Do(f.workers, 2, run)
+	f.team.Do(f.workers, 2, run)
 	run(0, 2)
 	switch {
 	case stop():
@@ -61,7 +60,7 @@ func (f *schur) solve(x, b []float64) {
 			f.forward(i, b)
 		}
 	}
-	par.Do(f.workers, 2, forward)
+	f.team.Do(f.workers, 2, forward)
 	forward(0, 2)
 	f.backward(x)
 }
@@ -93,5 +92,5 @@ func (f *schur) backward(x []float64) {
 		}
 	}
 	backward(0, 2)
-	par.Do(f.workers, 2, backward)
+	f.team.Do(f.workers, 2, backward)
 }

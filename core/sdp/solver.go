@@ -80,6 +80,7 @@ type solver struct {
 	progress progress
 	chunks   []chunk
 	scratch  []scratch
+	team     par.Team
 }
 
 // chunk is a run of cones that one worker takes at a time, with the sums over them. Chunks
@@ -132,7 +133,7 @@ func newSolver(ctx context.Context, p *Problem, settings Settings) *solver {
 	}
 	s.scratch = make([]scratch, par.Workers(max(len(s.chunks), 2), total))
 	arenas := make([]dense.Arena, len(s.scratch))
-	par.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
+	s.team.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
 		for j := s.chunks[i].from; j < s.chunks[i].to; j++ {
 			s.cones[j].build(&arenas[worker], s, &p.LMIs[j])
 		}
@@ -166,7 +167,7 @@ func (s *solver) eachCone(f func(k *cone, sums *chunk, w *scratch)) {
 
 // eachBatch is eachCone for up to so many neighbours of one size at a time.
 func (s *solver) eachBatch(most int, f func(batch []cone, sums *chunk, w *scratch)) {
-	par.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
+	s.team.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
 		w := &s.scratch[worker]
 		sums := &w.sums
 		*sums = chunk{from: s.chunks[i].from, to: s.chunks[i].to, failed: s.cancelled()}

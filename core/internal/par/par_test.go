@@ -58,3 +58,20 @@ func TestWorkersAreBoundedByCoresPiecesAndWork(t *testing.T) {
 		}
 	}
 }
+
+func TestATeamFinishesEachJobBeforeTheNext(t *testing.T) {
+	var team Team
+	for round := range 2000 {
+		workers, count := 1+round%4, round%9
+		visits, busy := make([]int, count), make([]int, workers)
+		team.Do(workers, count, func(worker, piece int) {
+			busy[worker]++ // the race detector sees two goroutines with one number
+			visits[piece]++
+		})
+		for piece, n := range visits {
+			if n != 1 {
+				t.Fatalf("round %d: piece %d ran %d times", round, piece, n)
+			}
+		}
+	}
+}
