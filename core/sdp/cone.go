@@ -60,7 +60,8 @@ type cell struct {
 	value    float64
 }
 
-func (k *cone) build(arena *dense.Arena, s *solver, l *LMI) {
+// build keeps the adjoints apart, so that gathering them reads memory in order.
+func (k *cone) build(arena, adjoints *dense.Arena, s *solver, l *LMI) {
 	n := l.Size
 	k.size, k.sparse, k.nonzeros, k.lambda = n, len(l.Congruences) == 0, len(l.Entries), arena.Vector(n)
 	for _, m := range []*dense.Mat{&k.constant, &k.gt, &k.residual, &k.ds, &k.dz, &k.best} {
@@ -93,7 +94,7 @@ func (k *cone) build(arena *dense.Arena, s *solver, l *LMI) {
 		if k.sparse {
 			count = len(t.unknowns)
 		}
-		t.offset, t.adjoint = s.offset[t.group], [2][]float64{arena.Vector(count), arena.Vector(count)}
+		t.offset, t.adjoint = s.offset[t.group], [2][]float64{adjoints.Vector(count), adjoints.Vector(count)}
 	}
 }
 
@@ -119,6 +120,22 @@ func sparseTerms(entries []Entry) []term {
 		first = i + 1
 	}
 	return terms
+}
+
+// prefetch asks for the iterate, and if it is to move, for the problem's data too.
+func (k *cone) prefetch(data bool) {
+	for _, m := range [...]*dense.Mat{&k.gt, &k.residual, &k.ds, &k.dz} {
+		m.Prefetch()
+	}
+	for i := range k.terms {
+		k.terms[i].p.Prefetch()
+		if k.terms[i].pt.Prefetch(); data {
+			k.terms[i].t.Prefetch()
+		}
+	}
+	if data {
+		k.constant.Prefetch()
+	}
 }
 
 // add adds A(y) to dst. It uses w.a and w.b.

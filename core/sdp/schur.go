@@ -20,6 +20,9 @@ func (s *solver) factorSchur() bool {
 			if r.v == nil {
 				r.m, r.v, r.floor = arena.Mat(r.m.Rows, r.m.Cols), arena.Vector(r.m.Cols), arena.Vector(r.m.Rows)
 			}
+			if i+1 < to {
+				s.prefetchRow(i + 1)
+			}
 			s.assemble(i, &s.scratch[worker])
 			f.downdate(i, stop)
 			r.m.Eliminate(r.floor, stop)
@@ -36,6 +39,20 @@ func (s *solver) factorSchur() bool {
 		return s.factorSchur()
 	}
 	return true
+}
+
+// prefetchRow asks for block row i and for what it is assembled from.
+func (s *solver) prefetchRow(i int) {
+	const few = 4
+	r := &s.schur.rows[i]
+	r.m.Prefetch()
+	for _, u := range r.uses[:min(len(r.uses), few)] {
+		terms := s.cones[u.cone].terms
+		for t := range min(len(terms), few) {
+			terms[t].p.Prefetch()
+			terms[t].pt.Prefetch()
+		}
+	}
 }
 
 // downdate subtracts the eliminated rows above from row i.
@@ -57,6 +74,7 @@ func (f *schur) solve(x, b []float64) {
 	forward := func(_, lane int) {
 		from, to := f.lane(lane)
 		for i := from; i < to; i++ {
+			f.rows[min(i+2, to-1)].m.Prefetch()
 			f.forward(i, b)
 		}
 	}
@@ -83,6 +101,7 @@ func (f *schur) backward(x []float64) {
 		from, to := f.lane(lane)
 		for i := to - 1; i >= from; i-- {
 			r := &f.rows[i]
+			f.rows[max(i-2, from)].m.Prefetch()
 			for _, l := range r.later {
 				below := &f.rows[l.row]
 				copy(r.v[l.column:], below.v[:below.m.Rows])

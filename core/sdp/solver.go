@@ -132,10 +132,10 @@ func newSolver(ctx context.Context, p *Problem, settings Settings) *solver {
 		}
 	}
 	s.scratch = make([]scratch, par.Workers(max(len(s.chunks), 2), total))
-	arenas := make([]dense.Arena, len(s.scratch))
+	arenas := make([][2]dense.Arena, len(s.scratch))
 	s.team.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
 		for j := s.chunks[i].from; j < s.chunks[i].to; j++ {
-			s.cones[j].build(&arenas[worker], s, &p.LMIs[j])
+			s.cones[j].build(&arenas[worker][0], &arenas[worker][1], s, &p.LMIs[j])
 		}
 	})
 	s.start()
@@ -174,6 +174,9 @@ func (s *solver) eachBatch(most int, f func(batch []cone, sums *chunk, w *scratc
 		for j, end := sums.from, 0; j < sums.to && !sums.failed; j = end {
 			for end = j + 1; end < min(j+most, sums.to) && s.cones[end].size == s.cones[j].size; {
 				end++
+			}
+			for next := end; next < min(2*end-j, sums.to); next++ {
+				s.cones[next].prefetch(most > 1)
 			}
 			f(s.cones[j:end], sums, w)
 		}

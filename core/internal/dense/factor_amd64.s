@@ -239,3 +239,14 @@ next:
 	SETEQ   ret+40(FP)
 	VZEROUPPER
 	RET
+
+TEXT ·prefetchLines(SB), NOSPLIT, $0-16
+	MOVQ x+0(FP), SI
+	MOVQ n+8(FP), CX
+
+line:
+	PREFETCHT0 (SI)
+	ADDQ       $64, SI
+	SUBQ       $8, CX
+	JGT        line
+	RET

@@ -86,6 +86,8 @@ func jacobiSweep(length int, rows [][Lanes]float64, pairs [][2]int32, tolerance 
 	return jacobiAVX2(length*Lanes*8, &rows[0][0], &pairs[0][0], len(pairs), tolerance)
 }
 
+func prefetch(x []float64) { prefetchLines(&x[0], len(x)) }
+
 func rotate(c, s float64, x, y []float64) {
 	if !vector {
 		rotateGo(c, s, x, y)
@@ -132,6 +134,9 @@ func axpyAVX2(n int, alpha float64, x, y *float64)
 
 //go:noescape
 func gemmAVX512(m, n, k int, alpha float64, a *float64, ars, acs int, b *float64, ldb int, c *float64, ldc int, add bool)
+
+//go:noescape
+func prefetchLines(x *float64, n int)
 
 //go:noescape
 func choleskyAVX2(n, ld int, a *float64) bool

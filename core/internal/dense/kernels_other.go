@@ -20,6 +20,7 @@ func Axpy(alpha float64, x, y []float64) { axpyGo(alpha, x, y) }
 
 func cholesky(n, ld int, a []float64) bool { return choleskyGo(n, ld, a) }
 func scale(alpha float64, x, y []float64)  { scaleGo(alpha, x, y) }
+func prefetch([]float64)                   {}
 
 func pairProducts(rows, width int, dst []float64, ld int, weight float64, first, second []float64, skip int) {
 	pairProductsGo(rows, width, dst, ld, weight, first, second, skip)

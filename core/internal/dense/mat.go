@@ -40,6 +40,15 @@ func (m *Mat) Shape(rows, cols int) *Mat {
 	return m
 }
 
+// Prefetch starts to bring a small matrix into the cache. A long chain of them lies in main
+// memory, and each is over before the processor has seen a pattern.
+func (m *Mat) Prefetch() {
+	const small = 1024
+	if 0 < len(m.Data) && len(m.Data) <= small {
+		prefetch(m.Data)
+	}
+}
+
 // Zero clears the matrix and returns it.
 func (m *Mat) Zero() *Mat {
 	clear(m.Data)
