@@ -77,7 +77,9 @@ func Open(ctx context.Context, request Request) (*Session, error) {
 		if err != nil {
 			return nil, errors.Join(err, s.Close())
 		}
-		s.noticeUnused(changes)
+		if s.noticeUnused(changes); edit.ShapesExperiments() && slices.ContainsFunc(s.State().Experiments, func(e Experiment) bool { return e.Source == Simulated }) {
+			s.Notices = append(s.Notices, "settings under [collect] shape new experiments only, and the session keeps those that it has")
+		}
 		return s, nil
 	}
 	file := &File{}

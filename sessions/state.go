@@ -169,6 +169,14 @@ func (e *Edit) Empty() bool {
 	return e.File == nil && e.Table == nil && e.Pin == nil && e.Trial == nil && e.Unpin == "" && len(e.Set)+len(e.Drop)+len(e.Samples) == 0
 }
 
+// ShapesExperiments reports whether the edit changes how experiments are run, beyond their number
+// and length. That leaves the finished ones as they are.
+func (e *Edit) ShapesExperiments() bool {
+	return slices.ContainsFunc(e.Set, func(c problem.Change) bool {
+		return c.Key.Section() == problem.CollectSeed.Section() && c.Key != problem.CollectExperiments && c.Key != problem.CollectSteps
+	})
+}
+
 // Apply returns the state after an edit. States that descend from one another share their
 // samples, so only one goroutine may apply edits with samples to them.
 func (s *State) Apply(e *Edit) (*State, error) {

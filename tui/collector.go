@@ -3,12 +3,10 @@ package tui
 import (
 	"context"
 	"errors"
-	"slices"
 	"sync"
 	"time"
 
 	"lqtui/sessions"
-	"lqtui/sessions/problem"
 )
 
 // collector is the part of the workbench that runs experiments.
@@ -136,10 +134,7 @@ func (w *workbench) pause() {
 
 // remindOfOldData points out that new settings for experiments leave the finished ones as they are.
 func (w *workbench) remindOfOldData(e *sessions.Edit) {
-	shapes := slices.ContainsFunc(e.Set, func(c problem.Change) bool {
-		return c.Key.Section() == problem.CollectSeed.Section() && c.Key != problem.CollectExperiments && c.Key != problem.CollectSteps
-	})
-	if shapes && w.cannotCollect() == "" && len(w.setup.Active) > 0 && w.app.toast.text == "" {
+	if e.ShapesExperiments() && w.cannotCollect() == "" && len(w.setup.Active) > 0 && w.app.toast.text == "" {
 		w.app.warn("this applies to new experiments only; X on Collect (2) drops the old ones")
 	}
 }

@@ -211,7 +211,11 @@ func (c *tuneCharts) draw(f *frame, r cell.Rect) {
 		if area.Empty() {
 			continue
 		}
-		plot := c.chart(pane(which)).Draw(f.Grid, area)
+		ch := c.chart(pane(which))
+		for i := 0; i < len(ch.Series) && area.W < 40; i++ {
+			ch.Series[i].Name = abridge(ch.Series[i].Name, 6)
+		}
+		plot := ch.Draw(f.Grid, area)
 		f.onClick(area, func(x int) {
 			c.focused, c.cursor = pane(which), clamp(int(math.Round(plot.XAt(x))), 0, c.horizon())
 		})

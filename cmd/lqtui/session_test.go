@@ -126,7 +126,7 @@ func TestASavedSolveReplaysAndVerifies(t *testing.T) {
 	s.refuse(2, []string{"solve", "dc-motor", "--save", "one.lqs"}, "--force")
 	wantNumber(t, "cost", s.solve("one.lqs").Cost, 19.4666846, 5e-8)
 	wantNumber(t, "cost at γ = 1", s.solve("one.lqs", "--set", "discount=1").Cost, 20.1156975, 5e-8)
-	s.run(0, "rank", "one.lqs")
+	wantPhrases(t, s.run(0, "rank", "one.lqs", "--set", "collect.noise=0.1").stderr, "new experiments only")
 	s.run(0, "collect", "one.lqs", "-o", "runs.csv")
 	s.run(0, "replay", "one.lqs", "--verify")
 
