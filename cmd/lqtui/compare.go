@@ -83,7 +83,7 @@ func compare(c *cobra.Command, input *inputFlags, args []string) (*sessions.Comp
 		return nil, err
 	}
 	setup, err := s.State().Setup(nil)
-	if err == nil && c.Flags().Changed(rigFlag) {
+	if err == nil && rigCommand(c) != "" {
 		setup, err = collect(c, s)
 	}
 	if err != nil {

@@ -187,3 +187,9 @@ func TestTheExampleRig(t *testing.T) {
 	trial := decode[struct{ Rig sessions.Trial }](t, out.stdout).Rig
 	wantNumber(t, "measured cost", trial.Cost, *trial.Predicted, 0.05**trial.Predicted)
 }
+
+func TestATrialNeedsARig(t *testing.T) {
+	s := newShell(t)
+	s.refuse(2, []string{"solve", "dc-motor", "--try"}, "needs --rig")
+	s.refuse(2, []string{"solve", "dc-motor", "--try", "--rig", ""}, "needs --rig")
+}

@@ -48,7 +48,7 @@ enough, 4 the solver did not converge.`,
 			if options.Request, err = input.request(args); err != nil {
 				return err
 			}
-			options.Rig = c.Flag(rigFlag).Value.String()
+			options.Rig = rigCommand(c)
 			return tui.Run(c.Context(), options)
 		},
 	}

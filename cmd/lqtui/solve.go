@@ -24,7 +24,7 @@ func solveCommand() *cobra.Command {
   lqtui solve heater.toml --data 'runs/*.csv' --save heater.lqs
   lqtui solve tank.toml --rig 'python3 tank.py' --try`,
 		Args: func(c *cobra.Command, args []string) error {
-			if c.Flags().Changed(tryFlag) && !c.Flags().Changed(rigFlag) {
+			if wantsTrial(c) && rigCommand(c) == "" {
 				return errors.New("--try runs the controller on a rig, so it needs --rig")
 			}
 			return input.args(c, args)
@@ -71,7 +71,7 @@ func solveCommand() *cobra.Command {
 
 func solve(c *cobra.Command, s *sessions.Session) (o *sessions.Outcome, err error) {
 	err = withWork(c, s, func(w sessions.Work) (err error) {
-		if o, err = w.Solve(c.Context(), s); err == nil && c.Flags().Changed(tryFlag) && c.Flag(tryFlag).Value.String() == "true" {
+		if o, err = w.Solve(c.Context(), s); err == nil && wantsTrial(c) {
 			err = w.Try(c.Context(), s, o)
 		}
 		return err

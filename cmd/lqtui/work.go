@@ -12,13 +12,21 @@ const (
 	tryFlag = "try"
 )
 
+// rigCommand is empty if there is no rig.
+func rigCommand(c *cobra.Command) string { return c.Flag(rigFlag).Value.String() }
+
+func wantsTrial(c *cobra.Command) bool {
+	try, _ := c.Flags().GetBool(tryFlag) // false for a command without the flag
+	return try
+}
+
 // withWork runs a command's work with a progress line, and with the rig if it has one. What
 // a rig measures is always saved, and the rig is always stopped.
 func withWork(c *cobra.Command, s *sessions.Session, do func(sessions.Work) error) error {
 	line := newProgress()
 	defer line.clear()
 	work := sessions.Work{Collected: line.collected, Iterated: line.iterated}
-	command := c.Flag(rigFlag).Value.String()
+	command := rigCommand(c)
 	if command == "" {
 		return do(work)
 	}
