@@ -16,9 +16,7 @@ type Analysis struct {
 	Center sim.Center
 	// Shortfall is nil if the data are enough.
 	Shortfall *lq.Shortfall
-	// BetterStart, if positive, is the first data.start at which they would be.
-	BetterStart int
-	Diagnosis   lq.Diagnosis
+	Diagnosis lq.Diagnosis
 }
 
 // Assess measures the rank of the data and fits them. An earlier analysis, if given, is
@@ -101,8 +99,8 @@ func (a *Analysis) advise(ctx context.Context) {
 		}
 	}
 	if short.Lack != lq.TooFew && a.Measured() && p.Period == 0 {
-		if a.BetterStart = a.firstGoodStart(ctx); a.BetterStart > 0 {
-			short.Advice = fmt.Sprintf("the first start that works is %d, so set data.start = %[1]d", a.BetterStart)
+		if start := a.firstGoodStart(ctx); start > 0 {
+			short.Advice = fmt.Sprintf("the first start that works is %d, so set data.start = %[1]d", start)
 		}
 	}
 }

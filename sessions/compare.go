@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 )
 
@@ -218,7 +219,7 @@ func (a *Attempt) run(ctx context.Context, setup *Setup, judge *Analysis) error 
 	a.Seconds, a.Optimal = time.Since(began).Seconds(), d.Status == lq.Optimal
 	a.Iterations, a.Unknowns, a.Inequalities = d.Iterations, d.Unknowns, d.Inequalities
 	if d.Status == lq.NotConverged || d.Gains == nil {
-		a.Failure = fmt.Sprintf("not converged: after %s", Count(d.Iterations, "iteration"))
+		a.Failure = fmt.Sprintf("not converged: after %s", english.Count(d.Iterations, "iteration"))
 		return nil
 	}
 	response, err := cmp.Or(judge, analysis).respond(ctx, d.Gains)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 )
 
 // explainScouts says what the experiments that the design does not use were for.
@@ -19,7 +20,7 @@ func (a *Analysis) explainScouts() string {
 			trouble, remedy = unbalanced, "smaller ones"
 		}
 	}
-	return fmt.Sprintf("%s, so %s served to find %s for the %d that the design uses", trouble, Count(len(a.Scouts), "extra experiment"), remedy, len(a.Active))
+	return fmt.Sprintf("%s, so %s served to find %s for the %d that the design uses", trouble, english.Count(len(a.Scouts), "extra experiment"), remedy, len(a.Active))
 }
 
 // warnOfRounding speaks up if exact data are so ill-conditioned that their last digits

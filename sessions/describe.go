@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 )
 
@@ -62,7 +63,7 @@ func describeSettings(before, after *problem.Spec) []string {
 		parts = append(parts, describeChange(change.Key, before.Get(change.Key), change.Value))
 	}
 	if len(parts) > most {
-		parts = append(parts[:most-1], Count(len(parts)-most+1, "more setting"))
+		parts = append(parts[:most-1], english.Count(len(parts)-most+1, "more setting"))
 	}
 	return parts
 }
@@ -120,18 +121,18 @@ func describeData(before, after *State) []string {
 	}
 	var parts []string
 	if dropped := len(before.Experiments) - kept; dropped > 0 {
-		parts = append(parts, "dropped "+Count(dropped, "experiment"))
+		parts = append(parts, "dropped "+english.Count(dropped, "experiment"))
 	}
 	switch {
 	case len(grown) == 0:
 	case grown[0].Source == FromLog:
-		parts = append(parts, fmt.Sprintf("loaded %s from logs (%s)", Count(len(grown), "experiment"), Count(steps, "sample")))
+		parts = append(parts, fmt.Sprintf("loaded %s from logs (%s)", english.Count(len(grown), "experiment"), english.Count(steps, "sample")))
 	case len(grown) == 1 && begun == 1 && steps > 1:
 		parts = append(parts, fmt.Sprintf("ran an experiment for %d steps", steps))
 	case len(grown) == 1:
 		parts = append(parts, fmt.Sprintf("took an experiment to step %d", grown[0].Steps()))
 	default:
-		parts = append(parts, fmt.Sprintf("collected %s in %d experiments", Count(steps, "step"), len(grown)))
+		parts = append(parts, fmt.Sprintf("collected %s in %d experiments", english.Count(steps, "step"), len(grown)))
 	}
 	return parts
 }

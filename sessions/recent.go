@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/adrg/xdg"
 
@@ -28,8 +27,7 @@ func (s *Session) saveAutomatically() error {
 	if err := os.MkdirAll(folder, 0o700); err != nil {
 		return files.Explain("save in", folder, err)
 	}
-	words := strings.FieldsFunc(strings.ToLower(s.Name()), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	stem := fmt.Sprintf("%s-%.40s", time.Now().Format("2006-01-02-1504"), strings.Join(words, "-"))
+	stem := fmt.Sprintf("%s-%.40s", time.Now().Format("2006-01-02-1504"), files.Stem(s.Name()))
 	for copies, name := 1, stem; ; name = fmt.Sprintf("%s-%d", stem, copies) {
 		if err := s.SaveAs(filepath.Join(folder, name+Ending), false); !errors.Is(err, fs.ErrExist) {
 			return err

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"lqtui/internal/files"
 	"lqtui/sessions/logs"
 	"lqtui/sessions/problem"
 )
@@ -62,9 +63,7 @@ func resolve(folder string, v problem.Value) []string {
 		paths = []string{text}
 	}
 	for i, path := range paths {
-		if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
-			paths[i] = filepath.Join(home, path[2:])
-		} else if !filepath.IsAbs(path) {
+		if paths[i] = files.ExpandHome(path); !filepath.IsAbs(paths[i]) {
 			paths[i] = filepath.Join(folder, path)
 		}
 	}

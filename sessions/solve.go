@@ -39,6 +39,9 @@ type Outcome struct {
 	Warnings []string
 }
 
+// Usable reports whether the method finished, and left gains.
+func (o *Outcome) Usable() bool { return o.Design.Status != lq.NotConverged && o.Design.Gains != nil }
+
 // Cost is that of the closed loop on the plant: nil with no plant, or if it diverged.
 func (o *Outcome) Cost() *float64 {
 	if o.Loop == nil || o.Problem.Plant == nil {

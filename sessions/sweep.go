@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 )
 
@@ -172,7 +173,7 @@ func (plan Plan) check(s *Setup) error {
 	case s.Measured() && (plan.Last > 1 || len(plan.Noise) > 1 || plan.Noise[0] != ownNoise(s.Problem)):
 		return fmt.Errorf("%w: measured data give one trial at their own noise; trials and noise levels need a plant to simulate, and no logs", ErrUsage)
 	case s.Measured() && slices.Max(plan.Experiments) > len(s.Active):
-		return fmt.Errorf("%w: there are only %s", ErrUsage, Count(len(s.Active), "measured experiment"))
+		return fmt.Errorf("%w: there are only %s", ErrUsage, english.Count(len(s.Active), "measured experiment"))
 	case plan.First < 1 || plan.Last < plan.First || attempts > maxAttempts:
 		return fmt.Errorf("%w: a comparison may have 1 to %d designs, and this has %.0f; run ranges of trials apart", ErrUsage, maxAttempts, attempts)
 	}

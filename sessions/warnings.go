@@ -8,6 +8,7 @@ import (
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
 	"lqtui/core/sim"
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 )
 
@@ -27,14 +28,6 @@ func (a *Analysis) Remarks() []string {
 		remarks = append(remarks, fmt.Sprintf("at %s the data span only part of the state space; that is all the plant can reach, so the design is optimal from every x(0), but the gains on the other directions are undetermined", partial))
 	}
 	return slices.Concat(remarks, a.frozenStates(), a.doubts())
-}
-
-// Count writes a number with its noun.
-func Count(number int, noun string) string {
-	if number == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", number, noun)
 }
 
 func (o *Outcome) warn() {
@@ -102,7 +95,7 @@ func (o *Outcome) Trouble() string {
 		advice = "the problem is too ill-conditioned for double precision, so bring the weights closer together"
 	}
 	if d.Status == lq.NotConverged {
-		return fmt.Sprintf("the solver did not converge (%s after %s); %s", d.Solver, Count(d.Iterations, "iteration"), advice)
+		return fmt.Sprintf("the solver did not converge (%s after %s); %s", d.Solver, english.Count(d.Iterations, "iteration"), advice)
 	}
 	if d.Gains == nil {
 		return "the solver's answer holds no usable gains; " + advice

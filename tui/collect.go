@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"lqtui/internal/english"
 	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
@@ -56,7 +57,7 @@ func (s *collectScreen) bindings() []binding {
 		for _, x := range experiments {
 			e.Drop = append(e.Drop, x.Number)
 		}
-		s.app.say("Dropped " + sessions.Count(len(e.Drop), "experiment") + "; z undoes that.")
+		s.app.say("Dropped " + english.Count(len(e.Drop), "experiment") + "; z undoes that.")
 		s.do(e)
 	}
 	fs, todo := s.fields(), s.remaining()
@@ -109,7 +110,7 @@ func (s *collectScreen) inspected() int {
 
 func (s *collectScreen) guide() message {
 	if s.fault == nil && len(s.active()) == 0 && s.remaining() && !s.busyCollecting() {
-		return message{fmt.Sprintf("Press a to run %s, p to watch, or space for one step.", sessions.Count(s.setup.Problem.Collect.Experiments, "experiment")), cell.Plain}
+		return message{fmt.Sprintf("Press a to run %s, p to watch, or space for one step.", english.Count(s.setup.Problem.Collect.Experiments, "experiment")), cell.Plain}
 	}
 	return s.nextStep()
 }
@@ -205,7 +206,7 @@ func (s *collectScreen) drawList(f *frame, box cell.Rect) {
 		case e.Ended != "":
 			f.Text(r, "✗ "+e.Ended, cell.Style{Color: cell.Bad})
 		case e.Source == sessions.FromLog:
-			f.Text(f.TextRight(r, " "+sessions.Count(e.Steps(), "step"), muted), filepath.Base(e.Label), plain)
+			f.Text(f.TextRight(r, " "+english.Count(e.Steps(), "step"), muted), filepath.Base(e.Label), plain)
 		default:
 			total := max(e.Steps(), p.Collect.Steps)
 			count, bar := r.CutRight(2*len(fmt.Sprint(total)) + 2)
@@ -230,7 +231,7 @@ func (s *collectScreen) drawStep(f *frame, box cell.Rect, k int) {
 		f.paragraph(r, "No samples yet.", muted)
 		return
 	}
-	r = f.paragraph(r, fmt.Sprintf("rank %d of %d from %s", step.Rank, data.States+data.Inputs, sessions.Count(step.Samples, "sample")), plain)
+	r = f.paragraph(r, fmt.Sprintf("rank %d of %d from %s", step.Rank, data.States+data.Inputs, english.Count(step.Samples, "sample")), plain)
 	if lack := report.Lack(fit, step); lack != "" {
 		r = f.paragraph(r, lack, wary)
 	}

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"unicode"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -43,8 +42,7 @@ func (w *workbench) suggest(ending string) string {
 	if file := w.session.Nodes()[0].Edit.File; file.Name != "" {
 		name = filepath.Base(file.Name)
 	}
-	words := strings.FieldsFunc(strings.ToLower(strings.TrimSuffix(name, filepath.Ext(name))), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return cmp.Or(strings.Join(words, "-"), "lqtui") + ending
+	return cmp.Or(files.Stem(strings.TrimSuffix(name, filepath.Ext(name))), "lqtui") + ending
 }
 
 func (w *workbench) writeProblem(path string) {
@@ -76,20 +74,13 @@ func (a *app) write(path string, save func(replace bool) error) {
 }
 
 func (a *app) askPath(title, suggestion string, then func(path string)) {
-	a.dialog = newPrompt(a, title, suggestion, completePath, func(typed string) { then(expandHome(typed)) })
-}
-
-func expandHome(path string) string {
-	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
-		return home + path[1:]
-	}
-	return path
+	a.dialog = newPrompt(a, title, suggestion, completePath, func(typed string) { then(files.ExpandHome(typed)) })
 }
 
 // completePath lists the paths that begin with what has been typed.
 func completePath(typed string) []string {
 	folder, start := filepath.Split(typed)
-	entries, _ := os.ReadDir(cmp.Or(expandHome(folder), ".")) // what cannot be listed offers nothing
+	entries, _ := os.ReadDir(cmp.Or(files.ExpandHome(folder), ".")) // what cannot be listed offers nothing
 	var paths []string
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasPrefix(name, start) && (start != "" || name[0] != '.') {

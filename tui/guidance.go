@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"lqtui/core/lq"
-	"lqtui/sessions"
+	"lqtui/internal/english"
 	"lqtui/tui/internal/cell"
 )
 
@@ -33,13 +33,13 @@ func (w *workbench) nextStep() message {
 	case !w.fresh() && !w.setup.Problem.Design.Method.UsesData():
 		return message{"This method uses the model, and needs no data. Press s to solve.", cell.Good}
 	case !w.fresh() && noisySteps(w.analysis.Fit) > 0:
-		return message{fmt.Sprintf("The rank is full, but noise hides part of the data at %s. On Collect, n adds a run and + raises the amplitude; or press s to solve now.", sessions.Count(noisySteps(w.analysis.Fit), "step")), cell.Warn}
+		return message{fmt.Sprintf("The rank is full, but noise hides part of the data at %s. On Collect, n adds a run and + raises the amplitude; or press s to solve now.", english.Count(noisySteps(w.analysis.Fit), "step")), cell.Warn}
 	case !w.fresh():
 		return message{"The data are enough. Press s to solve.", cell.Good}
 	case w.outcome.Design.Status != lq.Optimal:
 		return message{sentence(w.outcome.Trouble()), cell.Warn}
 	case len(w.outcome.Warnings) > 0:
-		return message{"The gains are ready, with " + sessions.Count(len(w.outcome.Warnings), "warning") + ". Press 4 to see and tune them.", cell.Warn}
+		return message{"The gains are ready, with " + english.Count(len(w.outcome.Warnings), "warning") + ". Press 4 to see and tune them.", cell.Warn}
 	}
 	return message{"The gains are ready. Press 4 to see and tune them.", cell.Good}
 }
@@ -50,7 +50,7 @@ func (w *workbench) dataAdvice(shortfall *lq.Shortfall) message {
 	text := ""
 	switch {
 	case w.remaining() && counted == 0:
-		text = fmt.Sprintf("Press a to run %s, or 2 to take them step by step.", sessions.Count(p.Collect.Experiments, "experiment"))
+		text = fmt.Sprintf("Press a to run %s, or 2 to take them step by step.", english.Count(p.Collect.Experiments, "experiment"))
 	case w.remaining() && at >= 0 && at < counted-1 && s.Reach() < p.Cost.Horizon:
 		return message{fmt.Sprintf("The horizon is %d, but the data cover %d steps. Press a to collect the rest.", p.Cost.Horizon, s.Reach()), cell.Warn}
 	case w.remaining() && at == counted-1 && counted >= p.Collect.Experiments && (p.Period > 0 || counted >= p.Samples()):

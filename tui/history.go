@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"lqtui/sessions"
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
@@ -105,9 +105,9 @@ func (s *historyScreen) drawDetail(f *frame, box cell.Rect, at int) {
 		r = f.paragraph(r, "“"+note+"”", good)
 	}
 	r = f.paragraph(r, s.session.Describe(at), plain)
-	r = f.paragraph(r, fmt.Sprintf("%s, %s", sessions.Count(len(node.State.Experiments), "experiment"), sessions.Count(len(node.State.Pins), "pin")), muted)
+	r = f.paragraph(r, fmt.Sprintf("%s, %s", english.Count(len(node.State.Experiments), "experiment"), english.Count(len(node.State.Pins), "pin")), muted)
 	if d := node.Design; d != nil {
-		f.paragraph(r, fmt.Sprintf("%s: %s, %s", d.Method, d.Status, sessions.Count(d.Iterations, "iteration")), muted)
+		f.paragraph(r, fmt.Sprintf("%s: %s, %s", d.Method, d.Status, english.Count(d.Iterations, "iteration")), muted)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 	"lqtui/sessions"
 	"lqtui/sessions/logs"
 	"lqtui/sessions/problem"
@@ -234,7 +235,7 @@ func (im *importer) guide() message {
 
 func (im *importer) draw(f *frame, r cell.Rect) {
 	steps, r := r.CutTop(1)
-	steps = f.TextRight(steps, sessions.Count(len(im.log.Files()), "file")+" ", muted)
+	steps = f.TextRight(steps, english.Count(len(im.log.Files()), "file")+" ", muted)
 	for i, name := range importPages {
 		style := muted
 		if name = " " + name + " "; importPage(i) == im.page {

@@ -6,6 +6,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"lqtui/internal/files"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
@@ -20,7 +21,7 @@ type command struct {
 
 func (d *desk) commands() []command {
 	a := d.app
-	path := func(use func(string)) func(string) { return func(typed string) { use(expandHome(typed)) } }
+	path := func(use func(string)) func(string) { return func(typed string) { use(files.ExpandHome(typed)) } }
 	if d.readOnly {
 		return nil
 	}

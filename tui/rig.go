@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"lqtui/internal/english"
 	"lqtui/sessions"
 )
 
@@ -73,7 +74,7 @@ func (w *workbench) trialBinding() binding {
 	noRig := unless(w.rig != nil, "there is no rig; R starts one")
 	return binding{keys: "T", bar: "try on the rig", help: "run this controller on the rig", disabled: cmp.Or(noRig, w.frozen(), w.noDesign()), run: do(func() {
 		o := w.outcome
-		question := fmt.Sprintf("Run this controller on the rig, for %s from x0? Its largest input is predicted to be %.4g from the centre.", sessions.Count(o.Problem.Cost.Horizon, "step"), o.Loop.PeakInput())
+		question := fmt.Sprintf("Run this controller on the rig, for %s from x0? Its largest input is predicted to be %.4g from the centre.", english.Count(o.Problem.Cost.Horizon, "step"), o.Loop.PeakInput())
 		w.app.dialog = &confirmation{app: w.app, question: question, yes: func() { w.runTrial(o) }}
 	})}
 }

@@ -11,6 +11,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/internal/english"
 	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/tui/internal/cell"
@@ -86,7 +87,7 @@ func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
 	}
 	r := f.Box(box, "Method "+p.Design.Method.String(), false).Inset(1, 0)
 	n, m := p.Dims()
-	size := fmt.Sprintf("%s, %s, %s", sessions.Count(n, "state"), sessions.Count(m, "input"), sessions.Count(p.Cost.Horizon, "step"))
+	size := fmt.Sprintf("%s, %s, %s", english.Count(n, "state"), english.Count(m, "input"), english.Count(p.Cost.Horizon, "step"))
 	if unsolved {
 		status, done := "Cancelled", s.progress()
 		if s.solving.busy() {
@@ -94,7 +95,7 @@ func (s *solveScreen) drawVerdict(f *frame, box cell.Rect) {
 		} else if !errors.Is(s.failure, errCancelled) {
 			status = "No result"
 		}
-		f.Text(f.Text(r.Row(0), status, cell.Style{Color: cell.Warn, Bold: true}), " · "+sessions.Count(max(len(s.iterations)-1, 0), "iteration"), plain)
+		f.Text(f.Text(r.Row(0), status, cell.Style{Color: cell.Warn, Bold: true}), " · "+english.Count(max(len(s.iterations)-1, 0), "iteration"), plain)
 		f.Text(r.Row(1), fmt.Sprintf("%s: %d unknowns in G(k) and W", size, p.Cost.Horizon*(n+m)*(n+m+1)/2+n*(n+1)/2), muted)
 		f.gauge(f.TextRight(r.Row(3), fmt.Sprintf(" %3.0f%% of the way to %s", 100*done, chart.Number(p.Design.Options.Tolerance, 2)), plain), done, accent)
 		return

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lqtui/internal/english"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
@@ -223,19 +224,19 @@ func (s *systemScreen) summary() string {
 	}
 	p := s.setup.Problem
 	n, m := p.Dims()
-	lines := []string{sessions.Count(n, "state") + ", " + sessions.Count(m, "input") + "."}
+	lines := []string{english.Count(n, "state") + ", " + english.Count(m, "input") + "."}
 	if s.open != nil && s.open.Failure != nil {
 		lines = append(lines, "The open loop "+sessions.DescribeFailure(s.open.Failure, s.open.Steps())+".")
 	} else if s.open != nil {
 		lines = append(lines, "Open-loop cost "+chart.Number(s.open.Cost(), 6)+".")
 	}
 	if s.setup.Measured() {
-		lines = append(lines, sessions.Count(len(s.setup.Active), "measured experiment")+".")
+		lines = append(lines, english.Count(len(s.setup.Active), "measured experiment")+".")
 	} else {
-		lines = append(lines, fmt.Sprintf("Data needed: %s of %s.", sessions.Count(p.Collect.Experiments, "experiment"), sessions.Count(p.Collect.Steps, "step")))
+		lines = append(lines, fmt.Sprintf("Data needed: %s of %s.", english.Count(p.Collect.Experiments, "experiment"), english.Count(p.Collect.Steps, "step")))
 	}
 	if s.setup.Aside > 0 {
-		lines = append(lines, sessions.Count(s.setup.Aside, "experiment")+" on another plant kept aside.")
+		lines = append(lines, english.Count(s.setup.Aside, "experiment")+" on another plant kept aside.")
 	}
 	return strings.Join(append(lines, "E opens $EDITOR; w writes a file."), "\n")
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 	"lqtui/internal/report"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
@@ -90,7 +91,7 @@ func (s *tuneScreen) guide() message {
 		text = fmt.Sprintf("%s · 95%%: %s", response, report.Range(o.Spread))
 	}
 	if count := len(o.Warnings); count > 0 {
-		return message{text + " · ! " + sessions.Count(count, "warning"), cell.Warn}
+		return message{text + " · ! " + english.Count(count, "warning"), cell.Warn}
 	}
 	return message{text, cell.Plain}
 }

@@ -118,24 +118,11 @@ func (d sdpData) wantRay(t *testing.T, x []float64) {
 	wantSemidefinite(t, "the ray's matrix", d.combination(x, 0))
 }
 
-// allowance is 1e-6 of a published number, or half its last digit if that is more.
-func allowance(published string, value float64) float64 {
-	mantissa, exponent, _ := strings.Cut(published, "e")
-	_, decimals, _ := strings.Cut(mantissa, ".")
-	power, _ := strconv.Atoi(exponent)
-	return max(1e-6*math.Abs(value), math.Pow10(power-len(decimals))/2)
-}
-
 func TestSDPAgreesWithSDPLIB(t *testing.T) {
-	table, err := os.ReadFile(testenv.Data(t, "sdplib", "optimal.tsv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, row := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
-		fields := strings.Split(row, "\t")
-		name, published := fields[0], fields[3]
+	for _, problem := range testenv.SDPLIB(t) {
+		name, published := problem.Name, problem.Result
 		t.Run(name, func(t *testing.T) {
-			path := testenv.Data(t, "sdplib", name+".dat-s")
+			path := problem.Path
 			data, code := readSDPA(t, path), 0
 			if strings.HasSuffix(published, "infeasible") {
 				code = 4
@@ -150,8 +137,8 @@ func TestSDPAgreesWithSDPLIB(t *testing.T) {
 			case "dual infeasible":
 				data.wantRay(t, got.X)
 			default:
-				want, _ := strconv.ParseFloat(published, 64)
-				wantNumber(t, "the objective", got.Objective, want, allowance(published, want))
+				want, allowance := problem.Optimum()
+				wantNumber(t, "the objective", got.Objective, want, allowance)
 				wantNumber(t, "the objective beside c'x", got.Objective, floats.Dot(data.c, got.X), 1e-9*math.Abs(want))
 				wantSemidefinite(t, "the slack", data.combination(got.X, 1))
 				status := "optimal"

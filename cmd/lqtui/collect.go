@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lqtui/internal/english"
 	"lqtui/internal/files"
 	"lqtui/internal/report"
 	"lqtui/sessions"
@@ -47,7 +48,7 @@ func collectCommand() *cobra.Command {
 			if output == "-" {
 				err = write(c.OutOrStdout())
 			} else if err = files.Write(output, force, write); err == nil {
-				c.PrintErrf("wrote %s to %s\n", sessions.Count(len(setup.Active), "experiment"), output)
+				c.PrintErrf("wrote %s to %s\n", english.Count(len(setup.Active), "experiment"), output)
 			}
 			if err = errors.Join(failure, err); err != nil {
 				return err

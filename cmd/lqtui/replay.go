@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lqtui/internal/english"
 	"lqtui/sessions"
 	"lqtui/tui"
 )
@@ -39,7 +40,7 @@ exits 1 naming the first whose cost or gains differ by more than 1e-6, relative.
 			if line.clear(); err != nil {
 				return err
 			}
-			text := fmt.Sprintf("%s recomputed; the largest relative difference is %.1e (tolerance %.0e).\n", sessions.Count(result.Designs, "design"), result.Largest, sessions.VerifyTolerance)
+			text := fmt.Sprintf("%s recomputed; the largest relative difference is %.1e (tolerance %.0e).\n", english.Count(result.Designs, "design"), result.Largest, sessions.VerifyTolerance)
 			if result.Unconfirmed > 0 {
 				text += fmt.Sprintf("Of these, %d were not optimal and still are not; their numbers are not compared.\n", result.Unconfirmed)
 			}

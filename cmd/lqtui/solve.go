@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lqtui/core/lq"
 	"lqtui/internal/report"
 	"lqtui/sessions"
 )
@@ -81,7 +80,7 @@ func solve(c *cobra.Command, s *sessions.Session) (o *sessions.Outcome, err erro
 
 // conclude prints an outcome's warnings. The first is the error, if the solver gave up.
 func conclude(c *cobra.Command, o *sessions.Outcome) error {
-	if o.Design.Status == lq.NotConverged || o.Design.Gains == nil {
+	if !o.Usable() {
 		warn(c, o.Warnings[1:])
 		return notConverged(o.Trouble())
 	}

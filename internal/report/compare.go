@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"lqtui/internal/english"
 	"lqtui/sessions"
 )
 
@@ -90,7 +91,7 @@ func Compare(c *sessions.Comparison) string {
 }
 
 // Runs counts experiments in a table's short word.
-func Runs(count int) string { return sessions.Count(count, "run") }
+func Runs(count int) string { return english.Count(count, "run") }
 
 // CompareCSV writes a comparison's statistics with all their digits.
 func CompareCSV(w io.Writer, c *sessions.Comparison) error {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lqtui/internal/english"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
 )
@@ -160,5 +161,5 @@ func (p *paper) byNoise(trials int) {
 			cells = append(cells, across("  failed", rows, func(r sessions.Row) string { return strconv.Itoa(r.Failures) }))
 		}
 	}
-	p.print("mean cost by noise, over "+sessions.Count(trials, "trial"), cells)
+	p.print("mean cost by noise, over "+english.Count(trials, "trial"), cells)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 	"lqtui/sessions"
 )
 
@@ -64,15 +65,15 @@ func Data(a *sessions.Analysis) string {
 	if a.Problem.Period > 1 {
 		unit = "phase"
 	}
-	text := fmt.Sprintf("%s (%s), ", sessions.Count(len(a.Active), "experiment"), a.Active[0].Source)
+	text := fmt.Sprintf("%s (%s), ", english.Count(len(a.Active), "experiment"), a.Active[0].Source)
 	short := a.Fit.Where(func(s lq.StepRank) bool { return s.Rank < full })
 	switch {
 	case a.Problem.Period == 1:
-		return text + fmt.Sprintf("%s, rank %d of %d", sessions.Count(a.Fit.Steps[0].Samples, "sample"), a.Fit.Steps[0].Rank, full)
+		return text + fmt.Sprintf("%s, rank %d of %d", english.Count(a.Fit.Steps[0].Samples, "sample"), a.Fit.Steps[0].Rank, full)
 	case len(short) == 0:
 		return text + fmt.Sprintf("full rank %d at every %s", full, unit)
 	}
-	return text + fmt.Sprintf("full rank %d at %d of %s", full, len(a.Fit.Steps)-len(short), sessions.Count(len(a.Fit.Steps), unit))
+	return text + fmt.Sprintf("full rank %d at %d of %s", full, len(a.Fit.Steps)-len(short), english.Count(len(a.Fit.Steps), unit))
 }
 
 // Lack says in a few words what a step lacks, and is empty if it lacks nothing.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"lqtui/core/sdp"
-	"lqtui/sessions"
+	"lqtui/internal/english"
 )
 
 // Program is what `lqtui sdp --json` prints.
@@ -57,7 +57,7 @@ func NewProgram(p *sdp.Problem, r *sdp.Result, seconds float64) Program {
 }
 
 func (p Program) String() string {
-	text := fmt.Sprintf("status     %s, after %s in %s\n", p.Status, sessions.Count(p.Iterations, "iteration"), seconds(p.SolveSeconds))
+	text := fmt.Sprintf("status     %s, after %s in %s\n", p.Status, english.Count(p.Iterations, "iteration"), seconds(p.SolveSeconds))
 	if p.Objective == nil {
 		return text
 	}

@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
 )
@@ -180,7 +181,7 @@ func Checked(o *sessions.Outcome) string {
 func Effort(o *sessions.Outcome) string {
 	d, effort := o.Design, Duration(o.Elapsed)
 	if d.Iterations > 0 {
-		effort = sessions.Count(d.Iterations, "iteration") + " in " + effort
+		effort = english.Count(d.Iterations, "iteration") + " in " + effort
 	}
 	if d.Unknowns > 0 {
 		effort += fmt.Sprintf(", %d unknowns, %d LMIs", d.Unknowns, d.Inequalities)
@@ -203,7 +204,7 @@ func Response(o *sessions.Outcome) string {
 // Heading names a problem and gives its size.
 func Heading(s *sessions.Setup) string {
 	p := s.Problem
-	return fmt.Sprintf("%s: %s, %s, horizon %d", strings.ReplaceAll(p.Name, "\n", " "), sessions.Count(len(p.States), "state"), sessions.Count(len(p.Inputs), "input"), p.Cost.Horizon)
+	return fmt.Sprintf("%s: %s, %s, horizon %d", strings.ReplaceAll(p.Name, "\n", " "), english.Count(len(p.States), "state"), english.Count(len(p.Inputs), "input"), p.Cost.Horizon)
 }
 
 // Solve is the short report of `lqtui solve`.

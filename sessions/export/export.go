@@ -14,7 +14,6 @@ import (
 	"slices"
 	"strings"
 
-	"lqtui/core/lq"
 	"lqtui/internal/files"
 	"lqtui/sessions"
 	"lqtui/sessions/export/internal/figure"
@@ -84,14 +83,12 @@ func prepare(ctx context.Context, path string, o *sessions.Outcome) (func(io.Wri
 		program, err := newProgram(ctx, o)
 		return program.write, err
 	}
-	if !converged(o.Design) {
+	if !o.Usable() {
 		return nil, fmt.Errorf("%w: %s", ErrNotConverged, o.Trouble())
 	}
 	c := newController(o, path)
 	return func(w io.Writer) error { return formats[at].write(w, c) }, nil
 }
-
-func converged(d *lq.Design) bool { return d.Status != lq.NotConverged && d.Gains != nil }
 
 // cancellable is a writer that fails once its context has ended.
 type cancellable struct {

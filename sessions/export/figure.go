@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"lqtui/internal/english"
 	"lqtui/internal/report"
-	"lqtui/sessions"
 	"lqtui/sessions/export/internal/figure"
 )
 
@@ -67,7 +67,7 @@ func (c *controller) captions() []string {
 		captions = append(captions, fmt.Sprintf("The gains are drawn for the first %d of %d inputs.", maxGainPanels, c.m))
 	}
 	if len(c.Warnings) > 0 {
-		captions = append(captions, sessions.Count(len(c.Warnings), "warning")+": "+c.Warnings[0])
+		captions = append(captions, english.Count(len(c.Warnings), "warning")+": "+c.Warnings[0])
 	}
 	return captions
 }

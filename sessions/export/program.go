@@ -97,7 +97,7 @@ func (g *program) comments() []string {
 		"The problem is to maximise " + objective + ".",
 		"This format minimises, so the file's objective is the negative of that.",
 	}
-	if converged(g.Design) && g.Design.QFunction != nil {
+	if g.Usable() && g.Design.QFunction != nil {
 		lines = append(lines, fmt.Sprintf("The file's objective at lqtui's design: %v", -g.objective()))
 	}
 	lines = append(lines, recovery...)

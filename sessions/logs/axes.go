@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"lqtui/internal/english"
 	"lqtui/internal/ndarray"
 )
 
@@ -117,7 +118,7 @@ func (l layout) documented() bool { return slices.Equal(l.order, logOrders()[0])
 
 func (l layout) String() string {
 	return fmt.Sprintf("%q (%s of %s, with %s and %s)", l.order.String(),
-		plural(l.experiments(), "experiment"), plural(l.steps(), "step"), plural(l.dims()[0], "state"), plural(l.dims()[1], "input"))
+		english.Count(l.experiments(), "experiment"), english.Count(l.steps(), "step"), english.Count(l.dims()[0], "state"), english.Count(l.dims()[1], "input"))
 }
 
 // layouts lists the distinct readings of two arrays that their sizes allow.

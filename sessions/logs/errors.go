@@ -57,10 +57,3 @@ func quoteAll(names []string) string {
 	}
 	return strings.Join(parts, ", ")
 }
-
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
-}

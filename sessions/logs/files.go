@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"lqtui/internal/files"
 )
 
 type file struct {
@@ -196,10 +198,7 @@ func tooLarge(path string) error {
 }
 
 func unreadable(path string, err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return invalid("cannot read %s: %w; check the path and its permissions", printable(path, shownPath), err)
+	return invalid("%w; check the path and its permissions", files.Explain("read", printable(path, shownPath), err))
 }
 
 // naturalOrder compares stretches of digits by their value, and letters without their case.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"lqtui/internal/charset"
+	"lqtui/internal/english"
 )
 
 // binding says where a table keeps what was selected.
@@ -172,7 +173,7 @@ func (t *table) bindByPosition(wanted []string, n int, note *notices) (binding, 
 	extra := t.width - len(wanted)
 	if extra < index || extra > index+2 {
 		return binding{}, invalid("%s has no header and %d columns, which does not fit [experiment] [k] with %s and %s: add a header row that names the columns",
-			t.source, t.width, plural(n, "state"), plural(len(wanted)-n, "input"))
+			t.source, t.width, english.Count(n, "state"), english.Count(len(wanted)-n, "input"))
 	}
 	b := binding{keys: t.keysByPosition(extra, false)}
 	order := make([]string, extra)

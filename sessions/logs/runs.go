@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"lqtui/internal/charset"
+	"lqtui/internal/english"
 )
 
 // run is the rows of one experiment, in order.
@@ -95,7 +96,7 @@ func (t *table) place(k keys, row int32, cells []string, watch *stopwatch) (labe
 	const maxExact = 1 << 53
 	if size := filled(cells); size > len(t.columns) {
 		return label, s, invalid("%s has %s, but the table has %s: look for a missing name or line break, a stray separator, or decimal commas between commas",
-			t.where(row), plural(size, "cell"), plural(len(t.columns), "column"))
+			t.where(row), english.Count(size, "cell"), english.Count(len(t.columns), "column"))
 	}
 	if len(cells) <= max(k.experiment, k.step, k.time) {
 		return label, s, t.truncated(row, len(cells))
@@ -227,7 +228,7 @@ func compareRuns(runs []*run, note *notices) {
 	byLength := func(a, b *run) int { return len(a.samples) - len(b.samples) }
 	if short, long := slices.MinFunc(runs, byLength), slices.MaxFunc(runs, byLength); byLength(short, long) != 0 {
 		note.add(unequalLengths, "the experiments differ in length, from %s (%s) to %d (%s): later steps rest on fewer of them",
-			plural(len(short.samples)-1, "step"), short.label, len(long.samples)-1, long.label)
+			english.Count(len(short.samples)-1, "step"), short.label, len(long.samples)-1, long.label)
 	}
 	var first *run
 	for _, r := range runs {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lqtui/core/lq"
+	"lqtui/internal/english"
 )
 
 // Selection says which columns are the states and the inputs.
@@ -115,7 +116,7 @@ func (t *table) complete(s Selection) (states, inputs []string, err error) {
 	n, m := cmp.Or(len(s.States), s.N), cmp.Or(len(s.Inputs), s.M)
 	if s.N != 0 && s.N != n || s.M != 0 && s.M != m {
 		return nil, nil, invalid("`states` and `inputs` name %d and %d columns, but the problem has %s and %s: name one column for each",
-			n, m, plural(cmp.Or(s.N, n), "state"), plural(cmp.Or(s.M, m), "input"))
+			n, m, english.Count(cmp.Or(s.N, n), "state"), english.Count(cmp.Or(s.M, m), "input"))
 	}
 	if n+m > maxColumns {
 		return nil, nil, invalid("%d states and inputs are more than the limit of %d columns", n+m, maxColumns)
@@ -136,7 +137,7 @@ func (t *table) complete(s Selection) (states, inputs []string, err error) {
 	if states == nil || inputs == nil || n > 0 && len(states) != n || m > 0 && len(inputs) != m {
 		what := "states and inputs"
 		if n > 0 && m > 0 {
-			what = plural(n, "state") + " and " + plural(m, "input")
+			what = english.Count(n, "state") + " and " + english.Count(m, "input")
 		}
 		return nil, nil, invalid("%s: cannot tell which columns are the %s. The columns are %s: set `states` and `inputs` to names from these",
 			t.source, what, t.listColumns())

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lqtui/internal/english"
 	"lqtui/internal/ndarray"
 )
 
@@ -47,9 +48,9 @@ func (v variable) String() string {
 		}
 		return v.path + " (" + joinInts(v.Shape, 0, "×") + ")"
 	case ndarray.List:
-		return v.path + " (" + plural(len(v.Items), "element") + ")"
+		return v.path + " (" + english.Count(len(v.Items), "element") + ")"
 	case ndarray.Record:
-		return v.path + " (" + plural(len(v.Items), "field") + ")"
+		return v.path + " (" + english.Count(len(v.Items), "field") + ")"
 	}
 	return v.path + " (" + v.Content + ")"
 }

@@ -3,7 +3,6 @@ package sdpa
 import (
 	"math"
 	"os"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -15,15 +14,10 @@ import (
 )
 
 func TestSDPLIB(t *testing.T) {
-	table, err := os.ReadFile(testenv.Data(t, "sdplib", "optimal.tsv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, row := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
-		fields := strings.Split(row, "\t")
-		name, published := fields[0], fields[3]
+	for _, problem := range testenv.SDPLIB(t) {
+		name, published := problem.Name, problem.Result
 		t.Run(name, func(t *testing.T) {
-			text, err := os.ReadFile(testenv.Data(t, "sdplib", name+".dat-s"))
+			text, err := os.ReadFile(problem.Path)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -43,23 +37,16 @@ func TestSDPLIB(t *testing.T) {
 				checkCertificate(t, p, r)
 				return
 			}
-			want, _ := strconv.ParseFloat(published, 64)
+			want, allowance := problem.Optimum()
 			// The infimum of an H∞ problem is not attained, and rounding ends the approach to it.
 			if r.Status != sdp.Solved && (r.Status != sdp.NearlySolved || !strings.HasPrefix(name, "hinf")) {
 				t.Errorf("status %v", r.Status)
 			}
-			if math.Abs(r.Best.Primal-want) > max(1e-6*math.Abs(want), halfLastDigit(published)) {
+			if math.Abs(r.Best.Primal-want) > allowance {
 				t.Errorf("objective %.10g, published %s", r.Best.Primal, published)
 			}
 		})
 	}
-}
-
-func halfLastDigit(number string) float64 {
-	mantissa, exponent, _ := strings.Cut(number, "e")
-	_, decimals, _ := strings.Cut(mantissa, ".")
-	e, _ := strconv.Atoi(exponent)
-	return 0.5 * math.Pow10(e-len(decimals))
 }
 
 // checkCertificate verifies a proof of infeasibility from the problem's data alone.
