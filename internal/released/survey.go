@@ -2,8 +2,8 @@
 //
 // [Survey] lists what a binary offers to scripts, one fact to a line. The released binary's list is
 // committed, and a test in cmd/lqtui requires every line of it from today's binary. The generated
-// file api_test.go does the same for the library: it compiles only while every released declaration
-// does. The command internal/cmd/promises writes both from a release's source.
+// files api_RELEASE_test.go do the same for the library: they compile only while every released
+// declaration does. The command internal/cmd/promises writes both kinds from a release's source.
 package released
 
 import (

@@ -54,12 +54,6 @@ package released_test
 
 import (
 %s)
-
-// typed compiles only if its argument points to exactly a T.
-func typed[T any](*T) (value T) { return value }
-
-// A constant's value is checked by a map literal, which cannot have the key false twice.
-type holds map[bool]int
 `
 
 // generator writes statements that compile only while the declarations stay compatible.
@@ -102,13 +96,44 @@ func (g *generator) declaration(object types.Object) {
 	case *types.Const:
 		g.constant(name, object)
 	case *types.Var:
-		g.line("typed[%s](&%s)", g.spell(object.Type()), name)
+		g.variable(name, object.Type())
 	case *types.Func:
 		g.function(name, object.Signature())
 	case *types.TypeName:
-		g.underlying(name, object.Type())
-		g.methods(name, object.Type())
+		g.typeName(name, object)
 	}
+}
+
+// isPublic reports whether another module can write a type's name.
+func isPublic(t *types.Named) bool {
+	pkg := t.Obj().Pkg()
+	return pkg == nil || t.Obj().Exported() && !isInternal(pkg.Path())
+}
+
+// variable checks a variable's type, or its methods if callers cannot name that type.
+func (g *generator) variable(name string, t types.Type) {
+	named, ok := t.(*types.Named)
+	if !ok || isPublic(named) {
+		g.line("typed[%s](&%s)", g.spell(t), name)
+		return
+	}
+	g.line("_ = &%s", name)
+	for method := range named.Methods() {
+		if method.Exported() {
+			g.line("var _ %s = %s.%s", g.spell(method.Type()), name, method.Name())
+		}
+	}
+}
+
+// typeName checks a type's members. Of an alias it checks that both names still mean one type, whose
+// members are checked under the other name.
+func (g *generator) typeName(name string, object *types.TypeName) {
+	if named, ok := types.Unalias(object.Type()).(*types.Named); ok && object.IsAlias() && isPublic(named) {
+		g.line("typed[%s](new(%s))", g.spell(named), name)
+		return
+	}
+	g.underlying(name, object.Type())
+	g.methods(name, object.Type())
 }
 
 // function checks a generic function for every type argument, inside a generic function of its own.

@@ -1,7 +1,7 @@
 // Promises records what a release offers, so that the tests can hold later versions to it.
-// Run it in the repository's root, with the source of the newest release in a folder:
+// Run it in the repository's root, with the name of the newest release and the folder of its source:
 //
-//	go run ./internal/cmd/promises FOLDER
+//	go run ./internal/cmd/promises RELEASE FOLDER
 package main
 
 import (
@@ -13,36 +13,52 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"lqtui/internal/released"
 )
 
-const (
-	assertionsFile = "internal/released/api_test.go"
-	factsFile      = "testdata/released/command-line.txt"
-)
+const factsFile = "testdata/released/command-line.txt"
 
 func main() {
-	if len(os.Args) != 2 {
-		fmt.Fprintln(os.Stderr, "usage: go run ./internal/cmd/promises FOLDER, where FOLDER holds a release's source")
+	if len(os.Args) != 3 {
+		fmt.Fprintln(os.Stderr, "usage: go run ./internal/cmd/promises RELEASE FOLDER, "+
+			"where RELEASE names the newest release and FOLDER holds its source")
 		os.Exit(2)
 	}
-	if err := record(os.Args[1]); err != nil {
+	if err := record(os.Args[1], os.Args[2]); err != nil {
 		fmt.Fprintln(os.Stderr, "promises:", err)
 		os.Exit(1)
 	}
 }
 
-func record(tree string) error {
+func record(release, tree string) error {
 	library, err := loadLibrary(tree)
 	if err != nil {
+		return err
+	}
+	if err := recordLibrary(release, library); err != nil {
 		return err
 	}
 	if err := checkKeysAreTried(library); err != nil {
 		return err
 	}
+	return recordCommandLine(tree)
+}
+
+// recordLibrary gives the release a file of its own, so that those of earlier releases stay as they are.
+func recordLibrary(release string, library []*types.Package) error {
 	source, err := assertions(library)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile("internal/released/api_"+release+"_test.go", source, 0o644)
+}
+
+// recordCommandLine adds the release's facts to those of earlier releases.
+func recordCommandLine(tree string) error {
+	earlier, err := os.ReadFile(factsFile)
 	if err != nil {
 		return err
 	}
@@ -50,10 +66,9 @@ func record(tree string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(
-		os.WriteFile(assertionsFile, source, 0o644),
-		os.WriteFile(factsFile, []byte(strings.Join(facts, "\n")+"\n"), 0o644),
-	)
+	facts = append(facts, strings.Split(strings.TrimSpace(string(earlier)), "\n")...)
+	slices.Sort(facts)
+	return os.WriteFile(factsFile, []byte(strings.Join(slices.Compact(facts), "\n")+"\n"), 0o644)
 }
 
 // checkKeysAreTried requires the survey to try each constant of the type problem.Key.

@@ -22,12 +22,6 @@ import (
 	"time"
 )
 
-// typed compiles only if its argument points to exactly a T.
-func typed[T any](*T) (value T) { return value }
-
-// A constant's value is checked by a map literal, which cannot have the key false twice.
-type holds map[bool]int
-
 // lqtui/core/lq
 func _() {
 	var _ func(ctx context.Context, data lq.Ensemble, horizon int) (*lq.Fit, error) = lq.Assess
