@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/matrix"
 )
 
 // allowForBias widens a region by the most that sensor noise shrinks the fit at any step.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/matrix"
 )
 
 // Challenger is a richer model of the same data, against which a design is tested. It has a constant term, and

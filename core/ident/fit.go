@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"lqtui/core/internal/matrix"
-	"lqtui/core/internal/par"
+	"lqtui/internal/matrix"
+	"lqtui/internal/par"
 )
 
 // Fit is what an ensemble says about a plant.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"sort"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 const (

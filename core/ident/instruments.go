@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // Noise on a measured state biases least squares however many samples there are, because the one-step error

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // kernel is the prior of a Gaussian process on regressors z of unit size:

@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 
 	"gonum.org/v1/gonum/mat"
 )

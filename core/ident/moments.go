@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // instrumented holds [x(k); u(k); x(k+1)] in orthonormal coordinates. The first are those of the instruments.

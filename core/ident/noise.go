@@ -3,7 +3,7 @@ package ident
 import (
 	"math"
 
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/matrix"
 )
 
 // estimateNoise reads the standard deviation on each recorded state from the residuals, or

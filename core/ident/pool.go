@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
-	"lqtui/core/internal/par"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
+	"lqtui/internal/par"
 )
 
 // Pooling says how neighbouring steps were fitted together.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // Region is the set of plants E(k) = Ê(k) + S(k) Υ(k) T(k) with ‖Υ(k)‖ ≤ r, about a fit Ê. The error of the fit is

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // regression holds the samples of one phase for a fit with history, as a triangular factor L of their Gram

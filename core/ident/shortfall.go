@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/matrix"
 )
 
 // Steps is an ascending list of steps.

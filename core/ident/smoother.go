@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // stencils are the weights of the differences of each order, oldest step first.

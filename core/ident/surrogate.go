@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
-	"lqtui/core/internal/par"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
+	"lqtui/internal/par"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"lqtui/core/ident"
-	"lqtui/core/internal/par"
 	"lqtui/core/lq"
 	"lqtui/core/plan"
+	"lqtui/internal/par"
 )
 
 // planner searches only among the motions that the surrogate is sure enough of.

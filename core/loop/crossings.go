@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/par"
+	"lqtui/internal/par"
 )
 
 // A grid can step over two crossings that lie close together. So the frequencies are cut into pieces, each short

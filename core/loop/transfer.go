@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // Broken is a time-invariant loop, broken at one input of the plant and closed at the others.

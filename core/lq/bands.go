@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
-	"lqtui/core/internal/par"
+	"lqtui/internal/par"
 )
 
 // Confidence is the share of the truth that [Bands] are meant to cover.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/par"
+	"lqtui/internal/dense"
+	"lqtui/internal/par"
 )
 
 // challengeDraws is the number of plants drawn about a challenger. The second worst of 39 is its 95% point.

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // CheckTolerance is the error within which a design is called optimal.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/matrix"
 )
 
 // Cost is the quadratic cost over a horizon.

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/sdp"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // Covariance designs by covariance selection: one semidefinite program in the closed

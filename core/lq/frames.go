@@ -3,9 +3,9 @@ package lq
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/sdp"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // frame is a change of coordinates ẑ = to·[x; u] for one stage, so G = to'Ĝ to. It is

@@ -22,8 +22,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/sdp"
+	"lqtui/internal/matrix"
 )
 
 // ErrInvalid is wrapped by errors about a problem that has no answer as posed.

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/sdp"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // stageData is what constraint k is written in. The samples d = [X(k); U(k)] lead to next;

@@ -5,8 +5,8 @@ import (
 	"context"
 	"time"
 
-	"lqtui/core/internal/dense"
 	"lqtui/core/sdp"
+	"lqtui/internal/dense"
 )
 
 // SolveModel designs by the semidefinite program on a model: the paper's Problem 3.

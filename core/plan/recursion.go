@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // lostPivot is the share of its diagonal entry at which a pivot of G22 is rounding error.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"lqtui/core/internal/dense"
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/internal/dense"
 )
 
 const (

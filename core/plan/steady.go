@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/matrix"
 )
 
 // MaxCycle bounds the period times the number of measured states and inputs, for a steady-state target.

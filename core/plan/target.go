@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/matrix"
 )
 
 // holdTolerance is how far a target may be from an equilibrium and still count as held, relative to its distance

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/matrix"
 )
 
 // illPosed is an error that matches [lq.ErrInvalid] without repeating its words.

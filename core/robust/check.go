@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // checked makes a design of a bound, whose distance from the best one is at most the gap.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // bound is the recursion for some multipliers: gains, and value functions that bound their cost.

@@ -19,10 +19,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // Problem is a design for a region.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/matrix"
 )
 
 // effort says when a value has stopped rising: by its change over a period, within a number of steps.

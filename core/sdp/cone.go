@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // cone is one inequality with its share of the iterate. The Nesterov-Todd scaling G makes

@@ -3,7 +3,7 @@ package sdp
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // Multiple is the term y·Matrix, where y is the one unknown of a group of order 1. It may stand beside congruences,

@@ -3,7 +3,7 @@ package sdp
 import (
 	"math"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // In scaled coordinates, with Ã(y) = G'A(y)G and r the primal residual, the Newton

@@ -3,8 +3,8 @@ package sdp
 import (
 	"slices"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/par"
+	"lqtui/internal/dense"
+	"lqtui/internal/par"
 )
 
 // schur is the block-sparse Cholesky factor of the Schur complement, one block row for

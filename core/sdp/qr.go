@@ -3,7 +3,7 @@ package sdp
 import (
 	"math"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // The triangle of a QR factorisation of Ã is the Cholesky factor of Ã*Ã, found with half the

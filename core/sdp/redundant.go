@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 const (

@@ -3,7 +3,7 @@ package sdp
 import (
 	"math"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // Near a degenerate optimum the condition number of the Schur complement exceeds the precision of a

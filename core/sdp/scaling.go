@@ -3,7 +3,7 @@ package sdp
 import (
 	"math"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // start sets y = 0 and makes each S and Z a multiple of the identity. An infeasible method

@@ -1,7 +1,7 @@
 package sdp
 
 import (
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // factorSchur forms and factors Ã*Ã a block row at a time. While a row is in cache it also takes

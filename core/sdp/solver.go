@@ -6,8 +6,8 @@ import (
 	"math"
 	"time"
 
-	"lqtui/core/internal/dense"
-	"lqtui/core/internal/par"
+	"lqtui/internal/dense"
+	"lqtui/internal/par"
 )
 
 // Solve runs the interior-point method. The error is for a malformed or oversized problem only; the

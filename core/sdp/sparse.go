@@ -1,7 +1,7 @@
 package sdp
 
 import (
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 type stepLengths struct{ primal, dual float64 }

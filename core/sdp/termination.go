@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 const (

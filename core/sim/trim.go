@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/matrix"
 	"lqtui/core/lq"
+	"lqtui/internal/matrix"
 )
 
 // Trim finds a point near a given one at which a plant rests at step k, by Newton's method with the shortest

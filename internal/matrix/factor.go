@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // RoundingSlack is the relative error that a weight may owe to rounding.

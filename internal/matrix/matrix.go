@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/internal/dense"
+	"lqtui/internal/dense"
 )
 
 // Finite reports whether no value is infinite or NaN.
