@@ -41,6 +41,8 @@ type releasedSession struct {
 	experiments, designs, pins, notes int
 	// uncompared counts the designs that were not optimal, whose numbers cannot be made again.
 	uncompared int
+	// trialInputs counts the inputs that its controller sent to a rig.
+	trialInputs int
 }
 
 var releasedSessions = []releasedSession{
@@ -55,8 +57,23 @@ var releasedSessions = []releasedSession{
 	{name: "log-noisy", experiments: 1, designs: 1},
 	{name: "log-no-redundancy", experiments: 5, designs: 1},
 	{name: "log-mean-centre", experiments: 10, designs: 1},
-	{name: "rig", experiments: 2, designs: 2},
+	{name: "rig", experiments: 2, designs: 2, trialInputs: 40},
 	{name: "workbench", experiments: 6, designs: 5, pins: 2, notes: 2},
+
+	// The second release wrote these.
+	{name: "history", experiments: 1, designs: 1},
+	{name: "target", experiments: 1, designs: 1},
+	{name: "target-recorded", experiments: 1, designs: 1},
+	{name: "spare-input", experiments: 1, designs: 1},
+	{name: "steady", experiments: 1, designs: 1},
+	{name: "steady-periodic", experiments: 1, designs: 1},
+	{name: "learn", experiments: 4, designs: 1},
+	{name: "robust", experiments: 20, designs: 1},
+	{name: "robust-one-state", experiments: 10, designs: 1},
+	{name: "rig-trial", experiments: 2, designs: 2, trialInputs: 97},
+	{name: "log-split", experiments: 3, designs: 1},
+	{name: "log-resampled", experiments: 1, designs: 1},
+	{name: "workbench-target", experiments: 1, designs: 5, pins: 2, notes: 1},
 }
 
 func TestReleasedSessionsOpenWholeAndVerify(t *testing.T) {
@@ -76,8 +93,9 @@ func TestReleasedSessionsOpenWholeAndVerify(t *testing.T) {
 			if strings.Contains(verdict, "not compared") {
 				wantPhrases(t, verdict, fmt.Sprintf("Of these, %d ", want.uncompared))
 			}
-			if got := sh.solve("old.lqs").Experiments; got != want.experiments {
-				t.Errorf("the design uses %d experiments, want %d", got, want.experiments)
+			got := decode[solution](t, sh.run(0, "solve", "--json", "old.lqs").stdout)
+			if got.Status != "optimal" && got.Status != "converged" || got.Experiments != want.experiments {
+				t.Errorf("the design is %s from %d experiments, want %d", got.Status, got.Experiments, want.experiments)
 			}
 			if sh.read("old.lqs") != text {
 				t.Error("the file was changed")
@@ -95,7 +113,7 @@ func wantWhole(t *testing.T, path string, want releasedSession) {
 	if len(s.Notices) > 0 {
 		t.Errorf("it opens with notices: %q", s.Notices)
 	}
-	notes := 0
+	notes, trialInputs := 0, 0
 	pins := map[string]bool{}
 	replay := s.Replay()
 	for position := range replay.Len() {
@@ -103,9 +121,16 @@ func wantWhole(t *testing.T, path string, want releasedSession) {
 		if action, _ := replay.Last(); action == sessions.Noted {
 			notes++
 		}
-		for _, pin := range replay.Session().State().Pins {
+		state := replay.Session().State()
+		for _, pin := range state.Pins {
 			pins[pin.Label] = true
 		}
+		if trial := state.TrialOf(state.Spec); trial != nil {
+			trialInputs = len(trial.U)
+		}
+	}
+	if trialInputs != want.trialInputs {
+		t.Errorf("the trial has %d inputs, want %d", trialInputs, want.trialInputs)
 	}
 	if len(pins) != want.pins || notes != want.notes {
 		t.Errorf("%d pins and %d notes, want %d and %d", len(pins), notes, want.pins, want.notes)

@@ -110,9 +110,13 @@ func (s *survey) tryCommand(ctx context.Context, line string) {
 	if args[0] == "compare" {
 		s.err = errors.Join(s.err, os.WriteFile(filepath.Join(s.folder, lastComparison), output, 0o644))
 	}
+	kind := args[0]
+	if slices.Contains(args, "--fit") {
+		kind += " --fit"
+	}
 	var document any
 	if json.NewDecoder(bytes.NewReader(output)).Decode(&document) == nil {
-		s.noteKeys("json "+args[0]+" ", document)
+		s.noteKeys("json "+kind+" ", document)
 	}
 }
 
