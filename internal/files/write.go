@@ -2,7 +2,6 @@ package files
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -12,9 +11,6 @@ import (
 	"os"
 	"path/filepath"
 )
-
-// errNoStandIn says that a new file cannot take the place of an old one without a loss.
-var errNoStandIn = errors.New("it cannot be replaced")
 
 // CheckNew returns an error, ahead of long work, if Write is bound to fail.
 func CheckNew(path string, replace bool) error {
@@ -52,15 +48,16 @@ func Write(path string, replace bool, fill func(io.Writer) error) error {
 	if err != nil {
 		return Explain("write", path, err)
 	}
-	temporary, err := createStandIn(target)
-	if errors.Is(err, errNoStandIn) && replace {
-		return Explain("write", path, overwrite(target, fill))
-	}
+	temporary, standsIn, err := createSuccessor(target)
 	if err != nil {
 		return Explain("write", path, err)
 	}
+	err = fillAndClose(temporary, fill, true)
+	if err == nil && !standsIn && replace {
+		return overwrite(path, temporary.Name())
+	}
 	defer os.Remove(temporary.Name())
-	if err := fillAndClose(temporary, fill, true); err != nil {
+	if err != nil {
 		return Explain("write", path, err)
 	}
 	// A link cannot replace a file that has appeared meanwhile. Not every file system has them.
@@ -100,56 +97,65 @@ func (c cancellable) Write(p []byte) (int, error) {
 	return c.w.Write(p)
 }
 
-// createStandIn makes an empty file beside the target, with the target's owner and mode if it exists.
-func createStandIn(target string) (*os.File, error) {
+// createSuccessor makes an empty file for the target's new contents. If it stands in, it is beside the target,
+// with the target's owner and mode, and can be renamed to it with no loss.
+func createSuccessor(target string) (f *os.File, standsIn bool, err error) {
 	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
 	name := filepath.Join(filepath.Dir(target), fmt.Sprintf(".lqtui-%08x.tmp", rand.Uint32()))
 	old, err := os.Stat(target)
 	if err != nil {
-		return os.OpenFile(name, flags, 0o666)
+		f, err = os.OpenFile(name, flags, 0o666)
+		return f, true, err
 	}
-	f, err := os.OpenFile(name, flags, 0o600)
+	f, err = os.OpenFile(name, flags, 0o600)
 	if errors.Is(err, fs.ErrPermission) {
-		return nil, errNoStandIn
+		f, err = os.CreateTemp("", "lqtui-*.tmp")
+		return f, false, err
 	}
-	if err != nil {
-		return nil, err
-	}
-	if !takeIdentity(f, old) {
-		return nil, errors.Join(errNoStandIn, f.Close(), os.Remove(name))
+	if err != nil || !takeIdentity(f, old) {
+		return f, false, err
 	}
 	_ = f.Chmod(old.Mode()) // not every file system has modes
-	return f, nil
+	return f, true, nil
 }
 
-// overwrite changes a file in place. It first writes what lies past the old end, so that a full disk
-// shows before anything is lost.
-func overwrite(path string, fill func(io.Writer) error) error {
+// overwrite copies a complete successor into a file. The successor is removed only when one of the two versions
+// is whole in the file, so it outlives a failure or a kill halfway.
+func overwrite(path, successor string) error {
+	touched, err := copyInPlace(path, successor)
+	if err != nil && touched {
+		return fmt.Errorf("%w; its new contents are whole in %s", Explain("write", path, err), successor)
+	}
+	_ = os.Remove(successor) // a spare copy does no harm
+	return Explain("write", path, err)
+}
+
+// copyInPlace first writes what lies past the old end, so that a full disk shows before the old contents are touched.
+func copyInPlace(path, source string) (touched bool, err error) {
+	data, err := os.ReadFile(source)
+	if err != nil {
+		return false, err
+	}
 	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
-		return err
+		return false, err
 	}
 	defer f.Close()
-	var contents bytes.Buffer
-	if err := fill(&contents); err != nil {
-		return err
-	}
 	oldSize, err := f.Seek(0, io.SeekEnd)
 	if err != nil {
-		return err
+		return false, err
 	}
-	data := contents.Bytes()
 	overlap := min(oldSize, int64(len(data)))
 	if _, err := f.Write(data[overlap:]); err != nil {
-		return errors.Join(err, f.Truncate(oldSize))
+		return f.Truncate(oldSize) != nil, err
 	}
 	if _, err := f.WriteAt(data[:overlap], 0); err != nil {
-		return err
+		return true, err
 	}
 	if err := f.Truncate(int64(len(data))); err != nil {
-		return err
+		return true, err
 	}
-	return f.Sync()
+	return true, f.Sync()
 }
 
 func writeStream(path string, fill func(io.Writer) error) error {
