@@ -22,14 +22,22 @@ const Ending = ".lqs"
 // StateFolder is where sessions are saved unless the user names a file.
 func StateFolder() string { return filepath.Join(xdg.StateHome, "lqtui") }
 
+// saveAutomatically moves the session to a new file: beside the one that it is to replace, or else in its folder.
 func (s *Session) saveAutomatically() error {
-	folder := s.store.folder
-	if err := os.MkdirAll(folder, 0o700); err != nil {
-		return files.Explain("save in", folder, err)
+	if s.replacing != "" && s.moveToNew(unfinishedStem(s.replacing)) == nil {
+		return nil
+	}
+	if err := os.MkdirAll(s.folder, 0o700); err != nil {
+		return files.Explain("save in", s.folder, err)
 	}
 	stem := fmt.Sprintf("%s-%.40s", time.Now().Format("2006-01-02-1504"), files.Stem(s.Name()))
+	return s.moveToNew(filepath.Join(s.folder, stem))
+}
+
+// moveToNew moves the session to the first of STEM.lqs, STEM-2.lqs and so on that does not exist.
+func (s *Session) moveToNew(stem string) error {
 	for copies, name := 1, stem; ; name = fmt.Sprintf("%s-%d", stem, copies) {
-		if err := s.SaveAs(filepath.Join(folder, name+Ending), false); !errors.Is(err, fs.ErrExist) {
+		if err := s.moveTo(name+Ending, false); !errors.Is(err, fs.ErrExist) {
 			return err
 		}
 		copies++

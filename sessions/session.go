@@ -24,6 +24,10 @@ type Session struct {
 	records []*record
 	store   store
 	damage  error // what kept the rest of the file from opening
+	// folder is where a file is made once there is work to keep.
+	folder string
+	// replacing is the file that the session is to replace when it is complete.
+	replacing string
 }
 
 // Node is one state in the history.

@@ -30,8 +30,8 @@ type store struct {
 	// ragged says that the file may have a torn line after size, and unended that its last
 	// line lacks its line end.
 	ragged, unended bool
-	// folder is where a file is made once there is work to keep.
-	folder string
+	// unused says that the file was made for a rig's samples, and has gained no work since.
+	unused bool
 	err    error
 }
 
@@ -51,27 +51,33 @@ func (s *Session) Saved() error { return s.store.err }
 
 // SaveUnder makes a session with no file begin one in a folder as soon as there is work to keep.
 func (s *Session) SaveUnder(folder string) {
-	s.store.folder = folder
+	s.folder = folder
 	s.save()
+}
+
+// hasNewWork reports whether there is work to keep that no file has. Looking, and solving again what was
+// already there, is not such work.
+func (s *Session) hasNewWork() bool {
+	written := s.store.written
+	// With no problem file, the choice of a log's columns is nowhere else.
+	opening := s.nodes[0].Edit
+	imported := written == 0 && opening.File.Text == "" && opening.Samples != nil
+	return imported || slices.ContainsFunc(s.records[max(written, 1):], func(r *record) bool {
+		return r.Edit != nil || r.Note != ""
+	})
 }
 
 // save appends the records that the file lacks. Samples are flushed to the disk.
 func (s *Session) save() {
 	st := &s.store
-	pending := s.records[st.written:]
 	if st.file == nil {
-		// Looking, and solving again what was already there, is not work to keep.
-		work := slices.ContainsFunc(s.records[max(st.written, 1):], func(r *record) bool {
-			return r.Edit != nil || r.Note != ""
-		})
-		// With no problem file, the choice of a log's columns is nowhere else.
-		opening := s.nodes[0].Edit
-		imported := st.written == 0 && opening.File.Text == "" && opening.Samples != nil
-		if st.folder != "" && (work || imported) {
+		if s.folder != "" && s.hasNewWork() {
 			st.err = s.saveAutomatically()
 		}
 		return
 	}
+	st.unused = st.unused && !s.hasNewWork()
+	pending := s.records[st.written:]
 	data, err := s.encode(st.written)
 	if err == nil {
 		err = st.append(data, slices.ContainsFunc(pending, func(r *record) bool {
@@ -137,6 +143,15 @@ func acquire(path string) (store, error) {
 	return store{path: path, file: file, unlock: unlock}, nil
 }
 
+// checkNotInUse returns an error if a file cannot be replaced because another lqtui has it open.
+func checkNotInUse(path string) error {
+	other, err := acquire(path)
+	if errors.Is(err, errInUse) {
+		return files.Explain("replace", path, errInUse)
+	}
+	return other.release()
+}
+
 func (st *store) release() error {
 	if st.file == nil {
 		return nil
@@ -165,12 +180,20 @@ func (st *store) read(path string) ([]byte, error) {
 func (s *Session) SaveAs(path string, replace bool) error {
 	if s.store.holds(path) {
 		s.save()
-		return s.store.err
-	}
-	if other, err := acquire(path); errors.Is(err, errInUse) && replace {
-		return files.Explain("replace", path, errInUse)
-	} else if err := other.release(); err != nil {
+		s.store.unused = false
+	} else if err := s.moveTo(path, replace); err != nil {
 		return err
+	}
+	s.replacing = ""
+	return s.store.err
+}
+
+// moveTo writes the whole session to another file, and holds that one.
+func (s *Session) moveTo(path string, replace bool) error {
+	if replace {
+		if err := checkNotInUse(path); err != nil {
+			return err
+		}
 	}
 	data, err := s.encode(0)
 	if err != nil {
@@ -189,14 +212,34 @@ func (s *Session) SaveAs(path string, replace bool) error {
 	return nil
 }
 
-// Close flushes the file and lets go of it.
+// Close flushes the file and lets go of it. If the file cannot be saved, that is an error, but after
+// [Session.SaveUnder] the work is saved in a new one if possible: see [Session.Saved] and [Session.Path].
 func (s *Session) Close() error {
+	defer func() { s.folder = "" }()
 	s.save()
-	if s.store.file != nil && s.store.err == nil {
-		s.store.err = files.Explain("save", s.store.path, s.store.file.Sync())
+	st := &s.store
+	if st.unused {
+		return st.discard()
 	}
-	s.store.folder = ""
-	return errors.Join(s.store.err, s.store.release())
+	if st.file != nil && st.err == nil {
+		st.err = files.Explain("save", st.path, st.file.Sync())
+	}
+	err := st.err
+	if err != nil && s.folder != "" && s.saveAutomatically() == nil {
+		err = fmt.Errorf("%w; the session is saved in %s instead", err, st.path)
+	}
+	return errors.Join(err, st.release())
+}
+
+// discard lets go of the file and removes it.
+func (st *store) discard() error {
+	ours := st.inPlace()
+	err := st.release()
+	if ours {
+		_ = os.Remove(st.path) // a spare file does no harm
+	}
+	*st = store{}
+	return err
 }
 
 // Access says whether a session that is read goes on in its file.

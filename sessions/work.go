@@ -3,6 +3,7 @@ package sessions
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
@@ -12,7 +13,7 @@ import (
 
 // Work carries a session through its stages in one go, as the subcommands do.
 type Work struct {
-	// Rig, if set, runs the experiments.
+	// Rig, if set, runs the experiments. It moves only while the session can be saved: see [Session.Reserve].
 	Rig *rig.Rig
 	// Collected and Iterated, if set, see the progress.
 	Collected func(*study.Setup)
@@ -33,14 +34,30 @@ func (w Work) collect(ctx context.Context, s *Session, setup *study.Setup) (*stu
 	if _, err := setup.Problem.Model(ctx); err != nil || w.Rig == nil && !setup.CanSimulate() {
 		return setup, err
 	}
+	if w.Rig != nil {
+		if err := s.Reserve(1, len(setup.Problem.Signals())); err != nil {
+			return setup, err
+		}
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	record := s.Do
 	var refused error
 	_, err := setup.Collect(ctx, study.Collection{Rig: w.Rig, Report: func(e *study.Edit) {
 		refused, record = errors.Join(refused, record(e)), s.Extend
-		if w.Collected != nil {
+		if refused == nil && w.Rig != nil && s.Saved() != nil {
+			refused = fmt.Errorf("the rig has been stopped, since its samples are no longer being saved: %w", s.Saved())
+		}
+		if refused != nil {
+			cancel()
+			w.Rig.Stop()
+		} else if w.Collected != nil {
 			w.Collected(s.State().SetupFor(setup.Problem))
 		}
 	}})
+	if refused != nil && errors.Is(err, context.Canceled) {
+		err = nil
+	}
 	return s.State().SetupFor(setup.Problem), errors.Join(err, refused)
 }
 
@@ -81,6 +98,11 @@ func (w Work) Try(ctx context.Context, s *Session, o *study.Outcome) (err error)
 		return nil
 	}
 	s.Solved(o)
+	if o.Loop != nil { // otherwise there are no gains, and trying says so
+		if err := s.Reserve(o.Loop.Steps(), len(o.Problem.Signals())); err != nil {
+			return err
+		}
+	}
 	o.Trial, err = o.Try(ctx, w.Rig)
 	if o.Trial != nil {
 		err = errors.Join(err, s.Do(&study.Edit{Trial: o.Trial}))

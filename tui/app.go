@@ -209,6 +209,6 @@ func (a *app) close() (path string, err error) {
 	if a.tabs == nil {
 		return "", nil
 	}
-	err = a.tabs.Close()
+	err = a.closeTabs()
 	return a.tabs.Session().Path(), err
 }

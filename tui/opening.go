@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -42,7 +43,15 @@ func (a *app) keep(session *sessions.Session) (*sessions.Session, error) {
 		return session, nil
 	}
 	a.options.Session = ""
-	err := session.SaveAs(path, a.options.Force)
+	if a.options.Force {
+		err := session.SaveOver(path)
+		if session.Replacing() != "" {
+			session.Notices = append(session.Notices, path+" is replaced once the experiments are done "+
+				"and there is a design; until then the work is saved beside it")
+		}
+		return session, err
+	}
+	err := session.SaveAs(path, false)
 	if errors.Is(err, fs.ErrExist) && session.Path() == "" {
 		earlier, readErr := sessions.Read(path, sessions.Resume)
 		if readErr != nil {
@@ -106,7 +115,7 @@ func (a *app) Opened(session *sessions.Session, err error) {
 // adopt makes a session the open one, in place of any other.
 func (a *app) adopt(session *sessions.Session) error {
 	if a.tabs != nil {
-		_ = a.tabs.Close() // the user has been asked about unsaved work
+		_ = a.closeTabs() // the user has been asked about unsaved work
 	}
 	session.SaveUnder(a.folder)
 	a.remember(session)
@@ -119,9 +128,15 @@ func (a *app) adopt(session *sessions.Session) error {
 	return nil
 }
 
+// closeTabs closes the open session, whose file may have changed since it was opened.
+func (a *app) closeTabs() error {
+	defer a.remember(a.tabs.Session())
+	return a.tabs.Close()
+}
+
 func (a *app) remember(session *sessions.Session) {
-	if session.Path() != "" && a.folder != "" {
-		_ = sessions.Remember(a.folder, session.Path()) // the list of recent sessions is a convenience
+	if path := cmp.Or(session.Path(), session.Replacing()); path != "" && a.folder != "" {
+		_ = sessions.Remember(a.folder, path) // the list of recent sessions is a convenience
 	}
 }
 

@@ -73,6 +73,9 @@ func (a *app) run() error {
 		_ = rig.StopAll() // first, since closing may fail too; the command reports a rig that survives
 	}
 	path, saveErr := a.close()
+	if a.tabs != nil && a.tabs.Session().Replacing() != "" {
+		fmt.Fprintln(os.Stderr, charset.Printable(a.tabs.Session().Replacing()), "has not been replaced.")
+	}
 	if path != "" && saveErr == nil {
 		fmt.Fprintf(os.Stderr, "The session is saved. To resume it: lqtui %s\n", charset.Printable(shellWord(path)))
 	}

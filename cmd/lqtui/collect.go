@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"io"
+	"io/fs"
 
 	"github.com/spf13/cobra"
 
@@ -43,8 +44,12 @@ func collectCommand() *cobra.Command {
 			if setup == nil || len(setup.Active) == 0 || sessions.BadInput(failure) {
 				return errors.Join(failure, noExperiments(setup, failure))
 			}
+			if failure != nil && output != "-" && errors.Is(files.CheckNew(output, false), fs.ErrExist) {
+				warn(c, []string{output + " has not been replaced"})
+				return failure
+			}
 			if err := setup.CheckWritable(); err != nil {
-				return err
+				return errors.Join(failure, err)
 			}
 			write := func(w io.Writer) error {
 				return logs.Write(w, setup.Problem.States, setup.Problem.Inputs, setup.Runs())
@@ -81,12 +86,13 @@ func noExperiments(setup *study.Setup, failure error) error {
 	return setup.Problem.Spec.Fault("", "there is no plant to run experiments on; add a [plant] section, or use --rig")
 }
 
+// collect runs the experiments, and closes the session.
 func collect(c *cobra.Command, s *sessions.Session) (setup *study.Setup, err error) {
 	err = withWork(c, s, func(w sessions.Work) (err error) {
 		setup, err = w.Collect(c.Context(), s)
 		return err
 	})
-	return setup, err
+	return setup, closeSession(c, s, err)
 }
 
 func rankCommand() *cobra.Command {

@@ -59,7 +59,7 @@ numbers, or a figure of how well they predict held-out data.`,
 			if err != nil {
 				return err
 			}
-			defer func() { err = errors.Join(err, s.Close()) }()
+			defer func() { err = closeSession(c, s, err) }()
 			if err := export.CheckSize(output, s.State()); err != nil {
 				return err
 			}

@@ -34,15 +34,9 @@ func solveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			defer func() { err = errors.Join(err, s.Close()) }()
+			defer func() { err = closeSession(c, s, err) }()
 			if save != "" {
-				if err := s.State().Spec.CheckSize(s.State().Table); err != nil {
-					return err
-				}
-				if _, err := s.State().Setup(nil); err != nil {
-					return err
-				}
-				if err := s.SaveAs(save, force); err != nil {
+				if err := beginSaving(s, save, force); err != nil {
 					return err
 				}
 			}
@@ -53,20 +47,38 @@ func solveCommand() *cobra.Command {
 			if save != "" {
 				s.Keep(o)
 			}
+			var unsaved error
+			if o.Usable() {
+				unsaved = s.Complete()
+			}
 			if asJSON {
 				err = report.NewSolution(o).WriteJSON(c.OutOrStdout())
 			} else {
 				err = printText(c, report.Solve(o))
 			}
-			return errors.Join(err, conclude(c, o))
+			return errors.Join(err, unsaved, conclude(c, o))
 		},
 	}
 	input.add(c)
 	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object, with every gain")
-	c.Flags().StringVar(&save, "save", "", "write a session to `FILE`")
+	c.Flags().StringVar(&save, saveFlag, "", "write a session to `FILE`")
 	c.Flags().Bool(tryFlag, false, "then run the controller on the rig, and report its measured cost")
 	c.Flags().BoolVar(&force, "force", false, "replace an existing file")
 	return c
+}
+
+// beginSaving gives a session its file, unless the problem is at fault.
+func beginSaving(s *sessions.Session, path string, force bool) error {
+	if err := s.State().Spec.CheckSize(s.State().Table); err != nil {
+		return err
+	}
+	if _, err := s.State().Setup(nil); err != nil {
+		return err
+	}
+	if force {
+		return s.SaveOver(path)
+	}
+	return s.SaveAs(path, false)
 }
 
 func solve(c *cobra.Command, s *sessions.Session) (o *study.Outcome, err error) {

@@ -63,18 +63,24 @@ func (w *Workbench) Collect(request study.Collection) {
 		w.queued = append(w.queued, request)
 		return
 	}
-	if w.CannotCollect() != "" || w.services.Loading.Busy() {
+	if w.CannotCollect() != "" || w.services.Loading.Busy() || w.rig != nil && !w.mayMoveRig(1) {
 		w.Pause()
 		return
 	}
 	setup, grew := w.setup, false
 	request.Rig, w.joined = w.rig, w.joined && w.playing
 	w.services.Start(&w.collecting, func(ctx context.Context, post func(func())) func() {
+		var pace lockstep
 		request.Report = func(e *study.Edit) {
+			saved := make(chan struct{})
 			post(func() {
 				grew = true
 				w.receive(e)
+				close(saved)
 			})
+			if request.Rig != nil {
+				pace.await(ctx, saved)
+			}
 		}
 		_, err := setup.Collect(ctx, request)
 		return func() { w.collected(grew, err) }
@@ -90,6 +96,7 @@ func (w *Workbench) receive(e *study.Edit) {
 		w.services.Fail(err)
 		w.collecting.Abandon()
 	}
+	w.checkRigSaved()
 	w.joined, w.latest = true, e.Samples[len(e.Samples)-1].Number
 	w.refresh()
 }

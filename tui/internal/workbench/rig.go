@@ -96,7 +96,7 @@ func (w *Workbench) TrialBinding() widget.Binding {
 
 func (w *Workbench) runTrial(o *study.Outcome) {
 	rig := w.rig
-	if rig == nil || !w.MayChange() {
+	if rig == nil || !w.MayChange() || !w.mayMoveRig(o.Loop.Steps()) {
 		return
 	}
 	w.services.Start(&w.collecting, func(ctx context.Context, _ func(func())) func() {
@@ -104,6 +104,7 @@ func (w *Workbench) runTrial(o *study.Outcome) {
 		return func() {
 			if trial != nil {
 				err = errors.Join(err, w.session.Do(&study.Edit{Trial: trial}))
+				w.checkRigSaved()
 				w.refresh()
 			}
 			if err != nil && !errors.Is(err, context.Canceled) {

@@ -46,6 +46,7 @@ func (w *Workbench) record() {
 	if !w.readOnly && w.node().Edit.Pin == nil && w.node().Edit.Unpin == "" {
 		w.session.Solved(w.outcome)
 	}
+	w.completeSession()
 }
 
 func (w *Workbench) startSolve(analysis *study.Analysis, stored *study.Summary) {
