@@ -116,7 +116,8 @@ func TestTheWorkbenchReplacesASessionOnceItHasADesign(t *testing.T) {
 	s := newShell(t)
 	wantUntouched := s.goodSession()
 	begin := func() *ptytest.User {
-		u := ptytest.Start(t, ptytest.Options{Folder: s.folder}, binary, "paper-ltv", "--session", "good.lqs", "--force")
+		u := ptytest.Start(t, ptytest.Options{Folder: s.folder}, binary, "paper-ltv",
+			"--session", "good.lqs", "--force")
 		u.WaitFor("good.lqs is replaced once")
 		return u
 	}

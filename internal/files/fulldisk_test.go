@@ -18,7 +18,8 @@ func TestALinkedFileIsUntouchedUntilItsSuccessorIsWhole(t *testing.T) {
 	const size = 1 << 19
 	old := strings.Repeat("o", size)
 	var roomy syscall.Rlimit
-	succeed(t, os.WriteFile("a", []byte(old), 0o644), os.Link("a", "b"), syscall.Getrlimit(syscall.RLIMIT_FSIZE, &roomy))
+	succeed(t, os.WriteFile("a", []byte(old), 0o644), os.Link("a", "b"))
+	succeed(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &roomy))
 	succeed(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: size / 2, Max: roomy.Max}))
 	err := files.Write("a", true, text(strings.Repeat("n", size)))
 	succeed(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &roomy))
