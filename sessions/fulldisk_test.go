@@ -3,13 +3,16 @@
 package sessions_test
 
 import (
+	"errors"
 	"os/signal"
 	"path/filepath"
 	"syscall"
 	"testing"
+	"time"
 
 	"lqtui/sessions"
 	"lqtui/sessions/problem"
+	"lqtui/sessions/rig"
 )
 
 // A limit on the size of files makes a write stop half way, as a full disk does.
@@ -32,5 +35,16 @@ func TestAFullDiskIsReportedAndCaughtUpWith(t *testing.T) {
 	if again := reopen(t, path, sessions.ReadOnly); a.Saved() != nil || picture(again.Session) != picture(a.Session) ||
 		len(again.Notices) > 0 {
 		t.Errorf("with room again: %v, notices %q", a.Saved(), again.Notices)
+	}
+}
+
+func TestWorkAsksNothingOfARigThatItCannotSave(t *testing.T) {
+	a := newActor(t, "")
+	a.SaveUnder(filepath.Join(fileWith(t, nil), "under-a-file"))
+	failing, err := rig.Start("true", time.Minute) // any request would give a rig.Error
+	a.check(err)
+	defer failing.Stop()
+	if _, err := (sessions.Work{Rig: failing}).Collect(t.Context(), a.Session); !errors.Is(err, syscall.ENOTDIR) {
+		t.Error(err)
 	}
 }

@@ -3,6 +3,7 @@
 package tui
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -113,4 +114,20 @@ func TestAStalledTerminalDoesNotHoldTheRig(t *testing.T) {
 	}
 	d.Settle()
 	d.want("saved")
+}
+
+func TestADesignFromPartOfTheExperimentsReplacesNothing(t *testing.T) {
+	d := driveRig(t, ":", "collect.experiments=2")
+	if err := errors.Join(os.WriteFile("s.lqs", []byte("precious"), 0o644),
+		d.tabs.Session().SaveOver("s.lqs")); err != nil {
+		t.Fatal(err)
+	}
+	d.keys("2 enter s")
+	if old, _ := os.ReadFile("s.lqs"); d.tabs.NoDesign() != "" || string(old) != "precious" {
+		t.Fatalf("after one experiment the file holds %.20q:\n%s", old, d.text())
+	}
+	d.keys("a")
+	if _, err := sessions.Read("s.lqs", sessions.ReadOnly); err != nil {
+		t.Error(err)
+	}
 }
