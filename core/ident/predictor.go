@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/linear"
 	"lqtui/internal/matrix"
 )
 
@@ -90,9 +91,9 @@ func (p *Predictor) Next(k int, z, u, next []float64) {
 // the states among the signals.
 func (p *Predictor) Coefficient(k, i, signal, lag int) float64 {
 	if signal < p.States {
-		return p.Rows.At(k).At(i, p.output(lag)+signal)
+		return p.Rows.At(k).At(i, p.general().State(lag)+signal)
 	}
-	return p.Rows.At(k).At(i, p.input(lag)+signal-p.States)
+	return p.Rows.At(k).At(i, p.general().Input(lag)+signal-p.States)
 }
 
 // Balance is the matrix that takes [y; u] to y(k+1) − y, for signals that have been constant. The constant term
@@ -112,17 +113,10 @@ func (p *Predictor) Balance(k int) *mat.Dense {
 }
 
 // Model is the predictor as a plant whose state is z. It leaves out the constant term.
-func (p *Predictor) Model() Model {
-	if p.History == 0 {
-		return p.Rows
-	}
-	model := make(Model, len(p.Rows))
-	for k, rows := range p.Rows {
-		model[k] = p.shifts(p.Size())
-		model[k].Copy(rows)
-	}
-	return model
-}
+func (p *Predictor) Model() Model { return p.System().Matrices() }
+
+// System is the predictor in the form that any law can be joined to. It leaves out the constant term.
+func (p *Predictor) System() linear.System { return linear.System{Layout: p.general(), Out: p.Rows} }
 
 // Draw returns a predictor that the data cannot tell from this one, which must have been fitted with a history
 // or as a [Challenger].

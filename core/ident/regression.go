@@ -40,9 +40,9 @@ func (l Layout) signalOf(row int) (lag, signal int) {
 func (l Layout) positionOf(row int) int {
 	lag, signal := l.signalOf(row)
 	if signal < l.States {
-		return l.output(lag) + signal
+		return l.general().State(lag) + signal
 	}
-	return l.input(lag) + signal - l.States
+	return l.general().Input(lag) + signal - l.States
 }
 
 func newRegression(layout Layout, room int) *regression {

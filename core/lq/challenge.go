@@ -102,7 +102,7 @@ func (c *Controller) Challenge(
 // feedback is the controller with no nominal motion and no limits.
 func (c *Controller) feedback() *Controller {
 	linear := *c
-	linear.Nominal, linear.Limits, linear.Resting = Motion{}, nil, nil
+	linear.Nominal, linear.Limits, linear.Resting, linear.SetPoint = Motion{}, nil, nil, nil
 	return &linear
 }
 

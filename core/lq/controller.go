@@ -1,10 +1,24 @@
 package lq
 
 import (
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
+	"lqtui/internal/law"
+	"lqtui/internal/linear"
+)
+
+type (
+	// Point is a state X with its input U.
+	Point = linear.Point
+	// Motion is a series of states X and inputs U. The zero value stays at the origin, and a single sample is an
+	// operating point. The last sample holds.
+	Motion = linear.Motion
+	// Range is the closed interval from Low to High.
+	Range = linear.Range
+	// SetPoint says how a periodic controller's nominal motion follows from the targets r of some States: it is
+	// Offset + Σ r[i]·Slopes[i]. Each motion has a sample for each gain.
+	SetPoint = law.Steady
 )
 
 // Controller is the law u = ū(k) + K(k)z(k), clipped to its limits. The first part of z(k) is x − x̄(k). With a
@@ -31,43 +45,66 @@ type Controller struct {
 	// Resting is nil.
 	History int
 	Resting *mat.Dense
-	// Integrated lists the states whose deviations it sums. A sum pauses while it would push an input further
-	// into its limit, so that it does not wind up.
+	// Integrated lists the states whose deviations it sums. A sum pauses while it would push every input that it acts
+	// through further into a limit, so that it does not wind up.
 	Integrated []int
 	// SetPoint is nil unless the target can be changed during a run.
 	SetPoint *SetPoint
+
+	// designed is the law that it describes, if a design made it. That has the parts which the fields leave out.
+	designed *law.Feedback
 }
 
-// SetPoint says how a periodic controller's nominal motion follows from the targets r of some states: it is
-// Offset + Σ r[i]·Slopes[i]. Each motion has a sample for each gain.
-type SetPoint struct {
-	States []int
-	Offset Motion
-	Slopes []Motion
+// Describe gives the controller of a law.
+func Describe(f *law.Feedback) *Controller {
+	c := &Controller{
+		States: f.States, Inputs: f.Inputs, Nominal: f.Nominal, Gains: f.Gains, Periodic: f.Periodic, Limits: f.Limits,
+		History: f.PastStates, Resting: f.Resting, Integrated: f.Sums.States, designed: f,
+	}
+	if f.SetPoint != nil {
+		c.SetPoint = new(f.SetPoint.Steady)
+	}
+	return c
 }
 
-// Layout describes the part of z before the sums.
+// Law is the controller in the form that runs, with any changes that have been made to its fields.
+func (c *Controller) Law() *law.Feedback {
+	var f law.Feedback
+	if c.designed != nil {
+		f = *c.designed
+	}
+	if c.designed == nil || c.History != f.PastStates {
+		f.PastStates, f.PastInputs = c.History, c.History
+	}
+	if len(c.Integrated) != len(f.Sums.States) && len(c.Gains) > 0 {
+		f.Sums.Through = law.ActsThrough(c.Gains[0], len(c.Integrated), nil)
+	}
+	f.States, f.Inputs, f.Nominal, f.Periodic = c.States, c.Inputs, c.Nominal, c.Periodic
+	f.Gains, f.Limits, f.Resting, f.Sums.States = c.Gains, c.Limits, c.Resting, c.Integrated
+	spare := f.SetPoint.Spare()
+	if f.SetPoint = nil; c.SetPoint != nil {
+		f.Follow(*c.SetPoint, spare)
+	}
+	return &f
+}
+
+// Start is [Controller.Reset] for the code that runs any law.
+func (c *Controller) Start() law.Run { return c.Reset() }
+
+// Linear is the controller for small deviations, with no limits.
+func (c *Controller) Linear() linear.System { return c.Law().Linear() }
+
+// Layout describes the measured signals and their history, with which z begins.
 func (c *Controller) Layout() ident.Layout {
 	return ident.Layout{States: c.States, Inputs: c.Inputs, History: c.History}
 }
 
 // Size is the length of z.
-func (c *Controller) Size() int { return c.Layout().Size() + len(c.Integrated) }
-
-// phase is the position of step k in the gains and the nominal motion. With a period, k may be negative.
-func (c *Controller) phase(k int) int {
-	if period := len(c.Gains); c.Periodic && period > 0 {
-		return (k%period + period) % period
-	}
-	return k
-}
+func (c *Controller) Size() int { return c.Law().Layout().Size() }
 
 // Gain returns K(k), or nil if the loop is open.
 func (c *Controller) Gain(k int) *mat.Dense {
-	if len(c.Gains) == 0 {
-		return nil
-	}
-	return c.Gains[min(c.phase(k), len(c.Gains)-1)]
+	return (&law.Feedback{Periodic: c.Periodic, Policy: law.Policy{Gains: c.Gains}}).Gain(k)
 }
 
 // ControllerState is a [Controller] in the course of one run.
@@ -77,95 +114,19 @@ type ControllerState struct {
 	// Excitation, if set, is added to each input before the limits apply. It is given that input.
 	Excitation func(u []float64) []float64
 
-	controller *Controller
-	nominal    Motion
-	started    bool
-	z          []float64
-	// u is the last input, and applied its deviation. cut is how far the limits reduced it.
-	deviation, u, applied, cut []float64
+	run *law.FeedbackRun
 }
 
 // Reset begins a run at step 0.
-func (c *Controller) Reset() *ControllerState {
-	n, m := c.States, c.Inputs
-	return &ControllerState{
-		controller: c, nominal: c.Nominal.OrOrigin(n, m), z: make([]float64, c.Size()), deviation: make([]float64, n),
-		u: make([]float64, m), applied: make([]float64, m), cut: make([]float64, m),
-	}
-}
+func (c *Controller) Reset() *ControllerState { return &ControllerState{run: c.Law().Begin()} }
 
 // Step returns the input for a measured state, and moves on to the next step. The result is good until the
 // next call.
 func (s *ControllerState) Step(x []float64) []float64 {
-	c := s.controller
-	nominal, gain := s.nominal.At(c.phase(s.K), c.States, c.Inputs), c.Gain(s.K)
-	floats.SubTo(s.deviation, x, nominal.X)
-	s.remember()
-	copy(s.u, nominal.U)
-	for i := 0; i < c.Inputs && gain != nil; i++ {
-		s.u[i] += floats.Dot(gain.RawRowView(i), s.z)
-	}
-	if s.Excitation != nil {
-		floats.Add(s.u, s.Excitation(s.u))
-	}
-	for i, limit := range c.Limits {
-		clipped := limit.Clip(s.u[i])
-		s.cut[i], s.u[i] = s.u[i]-clipped, clipped
-	}
-	floats.SubTo(s.applied, s.u, nominal.U)
-	s.integrate(gain)
+	s.run.K, s.run.Excitation = s.K, s.Excitation
 	s.K++
-	return s.u
+	return s.run.Step(x)
 }
 
-// remember takes the present deviation into z.
-func (s *ControllerState) remember() {
-	c := s.controller
-	if s.started {
-		c.Layout().Advance(s.z, s.applied, s.deviation)
-		return
-	}
-	for i := 0; i < c.Inputs && c.Resting != nil; i++ {
-		s.applied[i] = floats.Dot(c.Resting.RawRowView(i), s.deviation)
-	}
-	copy(s.z, c.Layout().Rest(s.deviation, s.applied))
-	s.started = true
-}
-
-// integrate adds the present deviations to their sums.
-func (s *ControllerState) integrate(gain *mat.Dense) {
-	first := s.controller.Layout().Size()
-	for at, state := range s.controller.Integrated {
-		windsUp := false
-		for i, cut := range s.cut {
-			windsUp = windsUp || cut*gain.At(i, first+at)*s.deviation[state] > 0
-		}
-		if !windsUp {
-			s.z[first+at] += s.deviation[state]
-		}
-	}
-}
-
-// SetTarget gives new targets to the states of the controller's [SetPoint], which it must have. The history is
-// measured from the new nominal motion from then on, and the sums stay.
-func (s *ControllerState) SetTarget(targets []float64) {
-	c := s.controller
-	n, m := c.States, c.Inputs
-	nominal := c.SetPoint.Offset
-	for i, slope := range c.SetPoint.Slopes {
-		nominal = nominal.Plus(targets[i], slope, n, m)
-	}
-	shift := s.nominal.Plus(-1, nominal, n, m)
-	s.nominal = nominal
-	if !s.started {
-		return
-	}
-	floats.Add(s.applied, shift.At(c.phase(s.K-1), n, m).U)
-	for lag := range c.History + 1 {
-		moved := shift.At(c.phase(s.K-1-lag), n, m)
-		floats.Add(s.z[lag*n:(lag+1)*n], moved.X)
-		if lag > 0 {
-			floats.Add(s.z[(c.History+1)*n+(lag-1)*m:][:m], moved.U)
-		}
-	}
-}
+// SetTarget gives new targets to the states of the controller's [SetPoint]. The history and the sums stay.
+func (s *ControllerState) SetTarget(targets []float64) { s.run.SetTarget(targets) }

@@ -28,6 +28,10 @@ type Wish struct {
 type Plant struct {
 	*ident.Predictor
 	Sizes []float64
+	// Weights, if given, is the Λ of the cost. Where many equilibria hold a target, it picks the cheapest one within
+	// the InputLimits, which may be nil. Without it the Sizes pick one.
+	Weights     *mat.SymDense
+	InputLimits []lq.Range
 }
 
 // Complete fills in a wish for the steps 0 to horizon. States that are not given are those of the plant's
@@ -41,12 +45,17 @@ func (p Plant) Complete(wish Wish, horizon int) (target lq.Motion, held bool) {
 	}
 	held = true
 	var rest restingPlane
+	var spare []lq.Motion
 	for k := range samples {
 		if k == 0 || len(p.Rows) > 1 {
 			rest = p.restingAt(min(k, horizon-1), wish.Given)
+			spare = rest.spareMoves(wish.Given)
 		}
 		at := wish.At(k, n, m)
 		point, rests := rest.hold(slices.Concat(at.X, at.U))
+		if rests && p.InputLimits != nil {
+			keepWithin(point, spare, p.InputLimits)
+		}
 		held = held && rests
 		target.X, target.U = append(target.X, point[:n]...), append(target.U, point[n:]...)
 	}
@@ -66,6 +75,7 @@ type restingPlane struct {
 	// normals has orthonormal rows, so its product with a point is as long as the point is far from the plane.
 	normals *mat.Dense
 	sizes   []float64
+	weights *mat.SymDense
 	// given are the signals that have a target, and givenStates those without the inputs.
 	given, givenStates []bool
 }
@@ -79,7 +89,7 @@ func (p Plant) restingAt(k int, given []bool) restingPlane {
 	for i := range svd.Rank {
 		normals.SetRow(i, mat.Col(nil, i, &svd.V))
 	}
-	return restingPlane{normals, p.Sizes, given, slices.Concat(given[:p.States], make([]bool, p.Inputs))}
+	return restingPlane{normals, p.Sizes, p.Weights, given, slices.Concat(given[:p.States], make([]bool, p.Inputs))}
 }
 
 // hold completes one point, and reports whether some input holds its states. An input that was given stays, even
@@ -97,18 +107,12 @@ func (r restingPlane) hold(wish []float64) (point []float64, rests bool) {
 	return point, rests
 }
 
-// nearest keeps the fixed entries of a wish, and chooses the smallest others that come nearest to resting.
+// nearest keeps the fixed entries of a wish, and chooses the cheapest others that come nearest to resting.
 func (r restingPlane) nearest(wish []float64, fixed []bool) (point []float64, rests bool) {
-	// A free signal that barely tilts the plane would have to be absurdly large.
-	const leastTilt = 1e-7
-	scaled, free := mat.NewVecDense(len(wish), nil), mat.DenseCopyOf(r.normals)
-	rows, _ := free.Dims()
+	scaled, free := mat.NewVecDense(len(wish), nil), r.free(fixed)
 	for j, v := range wish {
 		if fixed[j] {
 			scaled.SetVec(j, v/r.sizes[j])
-		}
-		if fixed[j] || mat.Norm(free.ColView(j), 2) < leastTilt {
-			free.SetCol(j, make([]float64, rows))
 		}
 	}
 	var distance mat.VecDense
@@ -117,12 +121,26 @@ func (r restingPlane) nearest(wish []float64, fixed []bool) (point []float64, re
 	scaled.SubVec(scaled, matrix.LeastNorm(free, &distance))
 	distance.MulVec(r.normals, scaled)
 	point = floats.MulTo(make([]float64, len(wish)), scaled.RawVector().Data, r.sizes)
+	r.cheapen(point, fixed)
 	for j, v := range wish {
 		if fixed[j] {
 			point[j] = v
 		}
 	}
 	return point, distance.Norm(2) <= holdTolerance*reach
+}
+
+// free is the normals, with zeros for the signals that may not move.
+func (r restingPlane) free(fixed []bool) *mat.Dense {
+	// A free signal that barely tilts the plane would have to be absurdly large.
+	const leastTilt = 1e-7
+	free := mat.DenseCopyOf(r.normals)
+	for j := range fixed {
+		if fixed[j] || mat.Norm(free.ColView(j), 2) < leastTilt {
+			free.SetCol(j, make([]float64, free.RawMatrix().Rows))
+		}
+	}
+	return free
 }
 
 // follow finds the inputs that take the plant along a moving target for every state, if there are any.

@@ -1,13 +1,10 @@
 package export
 
 import (
-	"cmp"
 	"fmt"
 	"path/filepath"
 	"strconv"
 	"strings"
-
-	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
@@ -163,11 +160,6 @@ func (c *controller) partsNamed(states, inputs []string) []string {
 		names = append(names, "sum("+states[state]+")")
 	}
 	return names
-}
-
-// resting is [lq.Controller.Resting], or zero.
-func (c *controller) resting() *mat.Dense {
-	return cmp.Or(c.Controller.Resting, mat.NewDense(c.m, c.n, nil))
 }
 
 func (c *controller) warnings() []string { return study.Texts(c.Evidence.Findings) }

@@ -9,7 +9,7 @@ import (
 )
 
 // In the template of C, the prefix replaces $p, and in capitals $P.
-var c99 = language{template: "header.tmpl", number: cast, list: braced, quote: commentText}
+var c99 = language{folder: "c", number: cast, list: braced, quote: commentText}
 
 // cast writes a constant in the precision that the header is compiled for.
 func cast(v float64) string { return "$P_R(" + literal(v) + ")" }
@@ -39,6 +39,7 @@ func (c *controller) cRemarks() []string {
 	for i, name := range c.inputs {
 		lines = append(lines, fmt.Sprintf("    u[%d]  %s", i, commentText(name)))
 	}
+	lines = append(lines, fmt.Sprintf("In single precision it needs about %v.", c.Controller.Law().Footprint()))
 	for _, warning := range c.warnings() {
 		lines = append(lines, "Warning: "+commentText(warning))
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-var python = language{template: "python.tmpl", number: literal, list: tuple, quote: pythonString}
+var python = language{folder: "python", number: literal, list: tuple, quote: pythonString}
 
 // writePython writes a module that imports nothing. The user's text goes only into string literals.
 func writePython(w io.Writer, c *controller) error {

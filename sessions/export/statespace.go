@@ -5,8 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/ident"
-	"lqtui/core/lq"
 	"lqtui/sessions/report"
 )
 
@@ -27,14 +25,15 @@ type stateSpace struct {
 
 func (c *controller) stateSpace() stateSpace {
 	var s stateSpace
-	n, size := c.n, c.Controller.Size()
+	law := c.Controller.Law()
+	system := law.Linear()
+	n, size := c.n, system.Size()
 	if size == n {
 		return s
 	}
-	// Below its first n rows, the model of any plant with a history or sums only moves z and u into the next w.
-	shifts := lq.WithSums(c.layout.Remember(ident.Model{mat.NewDense(n, n+c.m, nil)}), c.Controller.Integrated)[0]
-	fromZ, fromInput := shifts.Slice(n, size, 0, size), shifts.Slice(n, size, size, size+c.m)
-	for _, gain := range c.Controller.Gains {
+	memory := system.Memory(0)
+	fromZ, fromInput := memory.Slice(0, size-n, 0, size), memory.Slice(0, size-n, size, size+c.m)
+	for _, gain := range system.Out {
 		var next mat.Dense
 		next.Mul(fromInput, gain)
 		next.Add(&next, fromZ)
@@ -45,11 +44,10 @@ func (c *controller) stateSpace() stateSpace {
 	}
 	s.Ac, s.Bc, s.Cc, s.Dc = onceIfConstant(s.Ac), onceIfConstant(s.Bc), onceIfConstant(s.Cc), onceIfConstant(s.Dc)
 	start := mat.NewDense(size-n, n, nil)
-	sums := make([]float64, len(c.Controller.Integrated))
 	for j := range n {
 		unit := make([]float64, n)
 		unit[j] = 1
-		start.SetCol(j, slices.Concat(c.layout.Rest(unit, mat.Col(nil, j, c.resting()))[n:], sums))
+		start.SetCol(j, law.FirstZ(unit)[n:])
 	}
 	s.Sc = report.Rows(start)
 	return s

@@ -79,8 +79,8 @@ int main(void)
         }
 #ifdef LOOP_TARGETS
         if (command == 1 && loop_set_target(&s, v) != 0) return 2;
-        v[1] = LOOP_LARGEST;
-        v[1] *= 2;
+        v[0] = LOOP_LARGEST;
+        v[0] *= 2;
         if (loop_set_target(&s, v) != -2) return 3;
 #endif
     }

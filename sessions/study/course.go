@@ -13,6 +13,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/core/plan"
+	"lqtui/internal/law"
 	"lqtui/sessions/problem"
 )
 
@@ -31,6 +32,7 @@ type Course struct {
 	IntegralWeights []float64
 
 	setPoint *lq.SetPoint
+	spare    []lq.Motion
 	resting  *mat.Dense
 }
 
@@ -64,7 +66,14 @@ func (a *Analysis) sized(model *ident.Predictor) plan.Plant {
 	for i, size := range sizes {
 		sizes[i] = cmp.Or(size, 1)
 	}
-	return plan.Plant{Predictor: model, Sizes: sizes}
+	plant := plan.Plant{Predictor: model, Sizes: sizes, Weights: a.Problem.Cost.At(0)}
+	if n, m := a.Problem.Dims(); len(a.Center.U) <= m {
+		for i, limit := range a.Problem.Limits.U {
+			center := a.Center.At(0, n, m).U[i]
+			plant.InputLimits = append(plant.InputLimits, lq.Range{Low: limit.Low - center, High: limit.High - center})
+		}
+	}
+	return plant
 }
 
 // aim completes the target, and chooses the weights for integral action. Both come before the design.
@@ -199,7 +208,7 @@ func (o *Outcome) settle(model plan.Plant) {
 		}
 	}
 	if len(setPoint.States) > 0 {
-		c.setPoint = setPoint
+		c.setPoint, c.spare = setPoint, model.SpareMoves(p.Target.Given)
 	}
 }
 
@@ -207,18 +216,28 @@ func (o *Outcome) settle(model plan.Plant) {
 func (o *Outcome) Controller() *lq.Controller {
 	p := o.Problem
 	n, m := p.Dims()
-	c := &lq.Controller{
-		States: n, Inputs: m, Nominal: o.Center, Gains: o.Design.Gains, Periodic: p.Steady, Limits: p.Limits.U,
-		Integrated: p.Target.Integral, Resting: o.Course.resting, SetPoint: o.Course.setPoint,
+	f := &law.Feedback{
+		Nominal: o.Center, Periodic: p.Steady, Policy: law.Policy{Gains: o.Design.Gains, Limits: p.Limits.U},
+		Estimator: law.Estimator{States: n, Inputs: m, Sums: law.Sums{States: p.Target.Integral}},
 	}
 	if o.Learning != nil {
-		c.Limits = p.Collect.Protocol.Limit // as in the runs that measured it
+		f.Limits = p.Collect.Protocol.Limit // as in the runs that measured it
 	}
 	if o.Course.Nominal.X != nil {
-		c.Nominal = o.Center.Plus(1, o.Course.Nominal, n, m)
+		f.Nominal = o.Center.Plus(1, o.Course.Nominal, n, m)
 	}
-	if len(c.Gains) > 0 {
-		c.History = (c.Gains[0].RawMatrix().Cols - len(c.Integrated) - n) / (n + m)
+	if len(f.Gains) == 0 {
+		return lq.Describe(f)
 	}
-	return c
+	history := (f.Gains[0].RawMatrix().Cols - len(f.Sums.States) - n) / (n + m)
+	f.History = law.History{PastStates: history, PastInputs: history, Resting: o.Course.resting}
+	weights := make([]float64, m)
+	for i := range weights {
+		weights[i] = p.Cost.At(0).At(n+i, n+i)
+	}
+	f.Sums.Through = law.ActsThrough(f.Gains[0], len(f.Sums.States), weights)
+	if o.Course.setPoint != nil {
+		f.Follow(*o.Course.setPoint, o.Course.spare)
+	}
+	return lq.Describe(f)
 }

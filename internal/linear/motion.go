@@ -1,4 +1,4 @@
-package lq
+package linear
 
 import "gonum.org/v1/gonum/floats"
 
@@ -7,7 +7,7 @@ type Point struct{ X, U []float64 }
 
 // Motion is a series of states and inputs. The zero value stays at the origin, and a single sample is an
 // operating point. The last sample holds.
-type Motion Run
+type Motion struct{ X, U []float64 }
 
 // At returns the state and the input at step k, for n states and m inputs. The caller must not change them.
 func (c Motion) At(k, n, m int) Point {

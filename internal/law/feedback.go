@@ -1,0 +1,116 @@
+package law
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"lqtui/internal/linear"
+)
+
+// Feedback is the law u = ū(k) + K(k)z(k), clipped to its limits. All of z is measured from the nominal motion.
+type Feedback struct {
+	// Nominal holds x̄(k) and ū(k).
+	Nominal linear.Motion
+	// Periodic says that the gains and the nominal motion repeat for ever. Otherwise the last of each holds.
+	Periodic bool
+	Estimator
+	Policy
+}
+
+// Policy turns z into the input.
+type Policy struct {
+	// Gains holds K(k). With none, the loop is open.
+	Gains []*mat.Dense
+	// SetPoint is nil unless the target can be changed during a run.
+	SetPoint *SetPoint
+	// Limits, if given, bounds each input.
+	Limits []linear.Range
+}
+
+// phase is the position of step k in the gains and the nominal motion. With a period, k may be negative.
+func (f *Feedback) phase(k int) int {
+	if period := len(f.Gains); f.Periodic && period > 0 {
+		return (k%period + period) % period
+	}
+	return k
+}
+
+// Gain returns K(k), or nil if the loop is open.
+func (f *Feedback) Gain(k int) *mat.Dense {
+	if len(f.Gains) == 0 {
+		return nil
+	}
+	return f.Gains[min(f.phase(k), len(f.Gains)-1)]
+}
+
+// Linear implements [Law].
+func (f *Feedback) Linear() linear.System {
+	return linear.System{Layout: f.Layout(), Out: f.Gains, Next: f.ownRows()}
+}
+
+// Start implements [Law].
+func (f *Feedback) Start() Run { return f.Begin() }
+
+// FeedbackRun is the [Run] of a [Feedback].
+type FeedbackRun struct {
+	// K is the step that comes next.
+	K int
+	// Excitation, if set, is added to each input before the limits apply. It is given that input.
+	Excitation func(u []float64) []float64
+
+	law     *Feedback
+	layout  linear.Layout
+	nominal linear.Motion
+	started bool
+	// aim says how far the steady motion is from the nominal one: see [SetPoint].
+	z, aim []float64
+	// wanted is the policy's input, u that within the limits, and applied the deviation of u.
+	wanted, u, applied []float64
+}
+
+// Begin is [Feedback.Start] with its concrete type.
+func (f *Feedback) Begin() *FeedbackRun {
+	layout, m := f.Layout(), f.Inputs
+	return &FeedbackRun{
+		law: f, layout: layout, nominal: f.Nominal.OrOrigin(f.States, m),
+		z: make([]float64, layout.Size()), aim: make([]float64, f.SetPoint.Aims()),
+		wanted: make([]float64, m), u: make([]float64, m), applied: make([]float64, m),
+	}
+}
+
+// Step implements [Run].
+func (r *FeedbackRun) Step(x []float64) []float64 {
+	f := r.law
+	nominal := r.nominal.At(f.phase(r.K), f.States, f.Inputs)
+	r.observe(x, nominal)
+	r.want(nominal)
+	copy(r.u, r.wanted)
+	for i, limit := range f.Limits {
+		r.u[i] = limit.Clip(r.u[i])
+	}
+	floats.SubTo(r.applied, r.u, nominal.U)
+	r.remember()
+	r.K++
+	return r.u
+}
+
+// want finds the policy's input, before the limits.
+func (r *FeedbackRun) want(nominal linear.Point) {
+	f := r.law
+	copy(r.wanted, nominal.U)
+	addProduct(r.wanted, f.Gain(r.K), r.z)
+	if f.SetPoint != nil {
+		r.shareOut(nominal.U)
+		addProduct(r.wanted, f.SetPoint.Push[f.phase(r.K)], r.aim)
+	}
+	if r.Excitation != nil {
+		floats.Add(r.wanted, r.Excitation(r.wanted))
+	}
+}
+
+// addProduct adds a·v to sum. A nil matrix is zero.
+func addProduct(sum []float64, a *mat.Dense, v []float64) {
+	for i := 0; a != nil && i < len(sum); i++ {
+		sum[i] += floats.Dot(a.RawRowView(i), v)
+	}
+}
