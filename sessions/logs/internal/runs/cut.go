@@ -128,6 +128,7 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 		return err
 	}
 	t = cmp.Or(stacked, t)
+	counter := b.Step
 	if c.Resample > 0 && b.Time >= 0 {
 		b.Step = -1
 	}
@@ -152,12 +153,12 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 	if err != nil {
 		return err
 	}
-	read := c.resample
-	if c.Resample == 0 {
-		read = c.takeSamples
-		if err := c.alignStarts(in, runs); err != nil {
-			return err
-		}
+	if err := c.alignStarts(in, runs, counter); err != nil {
+		return err
+	}
+	read := c.takeSamples
+	if c.Resample > 0 {
+		read = c.resample
 	}
 	for _, r := range runs {
 		pieces, err := read(ctx, in, r)

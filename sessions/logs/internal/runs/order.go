@@ -139,16 +139,17 @@ func repeatAdvice(k columns.Keys) string {
 	return "delete one of the rows, or give each experiment its own label"
 }
 
-// alignStarts deals with runs that start at different steps. Those that start late have lost their first samples.
-func (c *cutter) alignStarts(in *reader, runs []*run) error {
-	if in.Step < 0 {
+// alignStarts deals with runs that start at different steps of a counter. Those that start late have lost their
+// first samples.
+func (c *cutter) alignStarts(in *reader, runs []*run, counter int) error {
+	if counter < 0 || c.Resample > 0 && !in.readEndSteps(runs, counter) {
 		return nil
 	}
 	var unequal error
 	earliest := runs[0].samples[0].step
 	for i, r := range runs[1:] {
 		if unequal == nil {
-			unequal = checkStart(in.Table, r, runs[i], in.Step)
+			unequal = checkStart(in.Table, r, runs[i], counter)
 		}
 		earliest = min(earliest, r.samples[0].step)
 	}
@@ -157,7 +158,7 @@ func (c *cutter) alignStarts(in *reader, runs []*run) error {
 	}
 	for _, r := range runs {
 		r.offset, r.brokenFirst = int(min(r.samples[0].step-earliest, maxSampleNumber)), 0
-		if r.offset <= c.Start {
+		if r.offset <= c.Start || c.Resample > 0 {
 			continue
 		}
 		c.losses.missing += r.offset - c.Start
@@ -166,6 +167,20 @@ func (c *cutter) alignStarts(in *reader, runs []*run) error {
 		}
 	}
 	return nil
+}
+
+// readEndSteps reads the first and last step of runs that were ordered by time alone. It fails if one is no number.
+func (in *reader) readEndSteps(runs []*run, counter int) bool {
+	for _, r := range runs {
+		for _, s := range []*sample{&r.samples[0], &r.samples[len(r.samples)-1]} {
+			in.row = in.Cells(in.row, s.row)
+			var ok bool
+			if s.step, ok = in.Notation.Parse(field.At(in.row, counter)); !ok {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // checkStart refuses runs that start at different steps, since the fit would then

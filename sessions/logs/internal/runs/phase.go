@@ -19,7 +19,7 @@ const (
 	tightBracket = 0.25
 )
 
-// align delays the origin by less than a step, so that as little as possible is made up. The grid then meets the
+// align moves the origin by at most half a step, so that as little as possible is made up. The grid then meets the
 // samples of a state that is about as coarse as itself, or else the moments at which the inputs change.
 func (g *grid) align() {
 	slowest := slices.MaxFunc(g.signals[:g.states], func(a, b series) int { return cmp.Compare(a.usual, b.usual) })
@@ -30,7 +30,7 @@ func (g *grid) align() {
 		delay, found, g.inputsOwnClock = g.phaseOfChanges()
 	}
 	if found && math.Abs(g.wrapped(delay)) > onGrid*g.step {
-		g.origin += delay - g.step*math.Floor(delay/g.step)
+		g.origin += g.wrapped(delay)
 	}
 }
 
@@ -87,10 +87,10 @@ func (g *grid) phaseOfChanges() (delay float64, found, ownClock bool) {
 func (g *grid) state(s *series, time float64) float64 {
 	tolerance := onGrid * min(g.step, s.usual)
 	i := s.latest(time + tolerance)
-	if i == len(s.times)-1 || time-s.times[i] <= tolerance {
+	if i == len(s.times)-1 || math.Abs(time-s.times[i]) <= tolerance {
 		return s.values[i]
 	}
-	if !g.stepsBetween(s.times[i], s.times[i+1]) {
+	if time < s.times[0] || !g.stepsBetween(s.times[i], s.times[i+1]) {
 		return s.line(i, time)
 	}
 	before, after := g.canExtend(s, i-1, i), g.canExtend(s, i+1, i)

@@ -8,6 +8,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/sessions/logs/internal/columns"
 	"lqtui/sessions/logs/internal/decode"
 	"lqtui/sessions/logs/internal/message"
 )
@@ -29,6 +30,8 @@ type resampling struct {
 	// bridged counts the dropouts that were interpolated across, and conflicts the values that a later one of the
 	// same time replaced.
 	bridged, conflicts int
+	// lateStarts counts the runs whose first samples are missing.
+	lateStarts int
 }
 
 func (r resampling) notices(step float64) []string {
@@ -41,6 +44,10 @@ func (r resampling) notices(step float64) []string {
 	if r.bridged > 0 {
 		text += fmt.Sprintf(`; values were filled in across %s, where data.gaps = "split" would cut instead`,
 			english.Count(r.bridged, "short gap"))
+	}
+	if r.lateStarts > 0 {
+		text += fmt.Sprintf("; sample 0 is missing from %s, where the later samples keep their numbers",
+			english.Count(r.lateStarts, "run"))
 	}
 	if r.conflicts > 0 {
 		text += fmt.Sprintf("; left out %s that a later row of the same time replaces",
@@ -70,6 +77,9 @@ func (c *cutter) resample(ctx context.Context, in *reader, r *run) ([]piece, err
 			}
 		}
 		g := grid{step: c.Resample, offset: offset, states: len(in.States), phaseLost: from > 0}
+		if lostRows := r.offset + r.brokenFirst; from == 0 && lostRows > 0 {
+			g.lead = float64(lostRows) * columns.Median(intervalsOf(r.samples[:to])) * in.unit()
+		}
 		g.lay(in.series(r, from, to, values), r.samples[from].time*in.unit(), r.samples[to-1].time*in.unit())
 		found, err := c.fill(ctx, in, r, from, to, &g)
 		if err != nil {
@@ -92,32 +102,47 @@ type grid struct {
 	signals    []series
 	states     int
 	begin, end float64
+	// lead is the time that lost rows took up, before the first that is there.
+	lead float64
 	// inputsOwnClock says that the inputs change at points of the grid, and not when they are logged.
 	inputsOwnClock bool
 }
 
-// lay starts the grid when every signal has begun, and ends it with the first state to end. A signal that is late or
-// early by more than its own pace explains has a gap instead.
+// lay starts the grid when every signal is due, so that a lost first sample keeps its number, and ends it with the
+// first state to end. A signal that is late or early by more than its own pace explains has a gap instead.
 func (g *grid) lay(signals []series, begin, end float64) {
 	if first := signals[0]; first.spread {
 		begin, end = first.times[0], max(end, first.times[len(first.times)-1])
 	}
 	g.signals, g.begin, g.end, g.origin = signals, begin, end, begin
-	stop := end
+	earliest, stop := math.Inf(-1), end
 	for i, s := range signals {
 		if len(s.times) == 0 {
 			continue
 		}
 		first, last := s.times[0], s.times[len(s.times)-1]
+		due := begin
 		if first-begin <= s.longest(g.step) {
-			g.origin = max(g.origin, first)
+			g.origin, due = max(g.origin, first), s.due(begin)
 		}
+		earliest = max(earliest, due-g.lead-g.slack(i))
 		if i < g.states && end-last <= s.longest(g.step) {
 			stop = min(stop, last)
 		}
 	}
 	g.align()
+	if steps := math.Ceil((earliest-g.origin)/g.step - onGrid); math.Abs(steps) < maxSampleNumber {
+		g.origin += steps * g.step
+	}
 	g.last = g.before(stop)
+}
+
+// slack is by how much the i-th signal's first stamp may be late, and still give a value for a point.
+func (g *grid) slack(i int) float64 {
+	if i < g.states {
+		return maxJitter * min(g.step, g.signals[i].usual)
+	}
+	return maxJitter * g.step
 }
 
 // before is the last point at or before a time, and after the first at or after it.
@@ -138,6 +163,8 @@ type hole struct {
 	row           int32
 	length        float64
 	isLong        bool
+	// isLeading says that the signal has no value before it to interpolate from.
+	isLeading bool
 }
 
 // holes lists the dropouts of all the signals, in order.
@@ -145,7 +172,7 @@ func (g *grid) holes(firstRow int32) []hole {
 	var all []hole
 	for i, s := range g.signals {
 		if len(s.times) == 0 {
-			all = append(all, hole{-1, g.last + 1, i, firstRow, g.end - g.begin, true})
+			all = append(all, hole{-1, g.last + 1, i, firstRow, g.end - g.begin, true, true})
 			continue
 		}
 		// An input is good for one of its own intervals.
@@ -153,19 +180,19 @@ func (g *grid) holes(firstRow int32) []hole {
 		if i >= g.states {
 			lasts = s.usual
 		}
-		if late := s.times[0] - g.begin; s.times[0] > g.origin {
-			all = append(all, hole{-1, g.after(s.times[0]), i, s.rows[0], late, true})
+		if late, first := s.times[0]-g.begin, g.after(s.times[0]-g.slack(i)); first > 0 {
+			all = append(all, hole{-1, first, i, s.rows[0], late, late > s.longest(g.step), true})
 		}
 		for j := 1; j < len(s.times); j++ {
 			if d := s.times[j] - s.times[j-1]; d > s.dropout(g.step) {
 				all = append(all, hole{
-					g.before(s.times[j-1] + lasts), g.after(s.times[j]), i, s.rows[j], d, d > s.longest(g.step),
+					g.before(s.times[j-1] + lasts), g.after(s.times[j]), i, s.rows[j], d, d > s.longest(g.step), false,
 				})
 			}
 		}
 		last := len(s.times) - 1
 		if early := g.end - s.times[last]; early > s.longest(g.step) {
-			all = append(all, hole{g.before(s.times[last] + lasts), g.last + 1, i, s.rows[last], early, true})
+			all = append(all, hole{g.before(s.times[last] + lasts), g.last + 1, i, s.rows[last], early, true, false})
 		}
 	}
 	slices.SortStableFunc(all, func(a, b hole) int { return a.before - b.before })
@@ -182,6 +209,13 @@ func (c *cutter) fill(ctx context.Context, in *reader, r *run, from, to int, g *
 	for _, h := range g.holes(r.samples[from].row) {
 		inside := g.offset+h.after > c.Start && g.offset+h.before < c.last() && h.after > 0 && h.before < g.last
 		isNew := h.before >= reached
+		if h.isLeading && !h.isLong {
+			if inside && isNew {
+				c.resampling.lateStarts++
+			}
+			next, reached = max(next, h.after), max(reached, h.after)
+			continue
+		}
 		if inside && !h.isLong && !c.Split {
 			if isNew {
 				c.resampling.bridged++

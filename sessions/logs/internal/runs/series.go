@@ -25,6 +25,8 @@ type series struct {
 	rows          []int32
 	// usual is the median interval. wide is one that nine in ten stay within, but at most twice the usual.
 	usual, wide float64
+	// onEveryRow says that hardly a row lacks it, from its first on.
+	onEveryRow bool
 	// onChange marks an input that is logged only when it changes, and so has no gaps.
 	onChange bool
 	// conflicts counts the values that a different one of the same time replaced.
@@ -44,13 +46,14 @@ func (in *reader) series(r *run, from, to int, values lq.Run) []series {
 		if i >= n {
 			source, width, at = values.U, len(in.Inputs), i-n
 		}
-		s := series{column: c}
+		s, first := series{column: c}, to
 		for k := from; k < to; k++ {
 			if value := source[k*width+at]; !math.IsNaN(value) {
 				s.times, s.values = append(s.times, r.samples[k].time*in.unit()), append(s.values, value)
-				s.rows = append(s.rows, r.samples[k].row)
+				s.rows, first = append(s.rows, r.samples[k].row), min(first, k)
 			}
 		}
+		s.onEveryRow = float64(len(s.times)) >= steadyShare*float64(to-first)
 		// The inputs on a state's rows must move with it, even if they never change within a tick.
 		if s.isCoarse() || i > 0 && all[0].spread {
 			s.spreadTicks()
@@ -199,6 +202,17 @@ func (s *series) isLoggedOnChange(intervals []float64, state series) bool {
 	}
 	odd := field.Count(intervals, func(d float64) bool { return math.Abs(d/s.usual-1) > maxJitter })
 	return len(intervals) < leastRises || float64(odd) > (1-steadyShare)*float64(len(intervals))
+}
+
+// due is when the first value would have come if none were lost, in a run that begins at some time.
+func (s *series) due(begin float64) float64 {
+	switch {
+	case s.onChange || s.usual == 0:
+		return s.times[0]
+	case s.onEveryRow:
+		return begin
+	}
+	return s.times[0] - s.usual*math.Floor((s.times[0]-begin)/s.usual+onGrid)
 }
 
 // dropout is the longest interval in which no sample was lost, or none that a grid of some step would notice.
