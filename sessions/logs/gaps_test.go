@@ -125,8 +125,12 @@ func TestSplittingCutsAtEveryKindOfFault(t *testing.T) {
 			t.Run(c.name+" beside "+heading, func(t *testing.T) {
 				folder := save(t, "a.csv", swap(numbered(heading, tenths), "\n"+row, "\n"+c.row))
 				_, err := load(t, named("x", "u"), folder)
-				wantRemedy(t, err, true, 0)
 				equal(t, spans(t, mustLoad(t, splitXU(), folder)), c.want)
+				if c.name == "no time" && heading == "anything" { // an unused column may lack a value
+					equal(t, spans(t, mustLoad(t, named("x", "u"), folder)), [][2]int{{0, 119}})
+					return
+				}
+				wantRemedy(t, err, true, 0)
 
 				before := mustLoad(t, selectXU(func(s *Selection) { s.End = 45 }), folder)
 				equal(t, spans(t, before), [][2]int{{0, 45}})
@@ -154,12 +158,13 @@ func TestWithNoClockSplittingCutsAtABlankRow(t *testing.T) {
 }
 
 func TestRecordingsAreNotMixedWhenTheClockStartsAgain(t *testing.T) {
+	pause := []int{70, 71, 72, 73, 74, 75, 76, 77, 78, 79}
 	for _, heading := range []string{"time", "anything"} {
-		folder := save(t, "a.csv", numbered(heading, func(k int) string { return tenths(k % 70) }))
+		folder := save(t, "a.csv", numbered(heading, func(k int) string { return tenths(k % 80) }, pause...))
 		_, err := load(t, named("x", "u"), folder)
 		wantRemedy(t, err, true, 0, "row 72")
 		d := mustLoad(t, splitXU(), folder)
-		equal(t, spans(t, d), [][2]int{{0, 69}, {70, 119}})
+		equal(t, spans(t, d), [][2]int{{0, 69}, {80, 119}})
 		equal(t, d.Places[1].PhaseLost, true)
 	}
 }

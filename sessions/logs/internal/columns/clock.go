@@ -59,12 +59,26 @@ func words(name string) []string {
 func (c Column) namesAClock() bool {
 	parts := words(c.Name)
 	// X_Value is LabVIEW's.
-	return field.Fold(c.Name) == "xvalue" || len(parts) == 2 && parts[0] == "t" && secondsIn(parts[1]) > 0 ||
+	return slices.Contains([]string{"xvalue", "tout"}, field.Fold(c.Name)) ||
+		len(parts) == 2 && parts[0] == "t" && secondsIn(parts[1]) > 0 ||
 		slices.ContainsFunc(parts, func(word string) bool {
 			role, _ := field.RoleByName(word)
 			return role == field.Time && word != "t" ||
-				slices.Contains([]string{"stamp", "clock", "date", "millis", "micros", "secs", "tout"}, word)
+				slices.Contains([]string{"stamp", "clock", "date", "millis", "micros", "secs"}, word)
 		})
+}
+
+// MayBeTemperature recognises a name such as T, T_s or Tout.
+func (c Column) MayBeTemperature() bool {
+	return strings.HasPrefix(c.Name, "T") && (words(c.Name)[0] == "t" || field.Fold(c.Name) == "tout")
+}
+
+// risesLikeTime says whether a column rises as a time does. One that may be a temperature must do so steadily.
+func (t *Table) risesLikeTime(i int) bool {
+	if t.Columns[i].MayBeTemperature() {
+		return t.trend(i).steady
+	}
+	return t.trend(i).rising
 }
 
 // fractionAfter recognises a time in two columns, such as stamp.sec and stamp.nanosec, if it ever moves. It returns

@@ -16,13 +16,15 @@ type Column struct {
 	Name, Unit string
 	Role       field.Role
 	raw        string // the heading's bytes
-	otherName  string // what stands above the heading, if that may be the name
+	otherName  string // what stands above or below the heading, if that may be the name
 	Heading    string // the name with its unit
 	// proposed is the role that the column takes, unless it is selected as a signal or another column
 	// proposes the same role with a lower rank.
 	proposed field.Role
 	rank     int
 	Dates    bool // it holds dates or times of day
+	// Guessed says that it proposes to be the time, but may as well hold something else.
+	Guessed bool
 	// Seconds is the length of its unit if it is a time, and 0 if nothing tells.
 	Seconds float64
 	// Fraction, if not 0, says that the next column holds the rest of a time in whole seconds, in this unit.
@@ -45,8 +47,8 @@ func (t *Table) describe(head header, sample [][]string) {
 		c := &t.Columns[i]
 		c.raw = field.At(names, i)
 		c.Heading = field.CleanName(field.UnescapeName(charset.Readable(c.raw)))
-		if len(head.above) >= len(names) {
-			c.otherName = field.CleanName(charset.Readable(field.At(head.above, i)))
+		if len(head.otherNames) >= len(names) {
+			c.otherName = field.CleanName(charset.Readable(field.At(head.otherNames, i)))
 		}
 		c.Name, c.Unit = field.SplitUnit(withoutROSPrefix(c.Heading))
 		if c.Unit == "" {
@@ -103,18 +105,20 @@ func (t *Table) proposeRole(i int) {
 		c.proposed = field.Index
 	case c.Dates && c.proposed == field.Signal && t.moves(i):
 		c.proposed, c.rank = field.Time, math.MaxInt
+		c.Guessed = field.IsDuration(field.At(t.Cells(nil, t.Rows[0]), i))
 	case c.Role == field.Signal && t.fractionAfter(i) > 0:
-		c.proposed, c.rank, c.Fraction = field.Time, math.MaxInt-1, t.fractionAfter(i)
+		c.proposed, c.rank, c.Guessed, c.Fraction = field.Time, math.MaxInt-1, true, t.fractionAfter(i)
 	case c.Role == field.Signal && c.Heading == rosStamp && t.trend(i).steady:
-		c.proposed, c.rank = field.Time, -1
+		c.proposed, c.rank, c.Guessed = field.Time, -1, true
 	case c.proposed == field.Signal && c.Role == field.Signal && (c.namesAClock() || i == 0 && secondsIn(c.Unit) > 0) &&
-		t.trend(i).rising:
-		c.proposed, c.rank = field.Time, math.MaxInt
+		t.risesLikeTime(i):
+		c.proposed, c.rank, c.Guessed = field.Time, math.MaxInt, true
 	case c.proposed == field.Step && c.Name != "k" && (c.Role == field.Text || !t.trend(i).whole),
 		c.proposed == field.Time && c.Role == field.Text && !c.Dates,
-		// T may be a temperature, so it is a time only if it rises steadily.
-		c.proposed == field.Time && c.Name == "T" && !t.trend(i).steady:
+		c.proposed == field.Time && (c.Name == "T" || c.Name == "tout") && !t.risesLikeTime(i):
 		c.proposed = field.Signal
+	case c.Name == "tout":
+		c.Guessed = true
 	}
 }
 
@@ -141,6 +145,25 @@ func (t *Table) Keys(signals []int) Keys {
 		return found
 	}
 	return Keys{best(field.Experiment), best(field.Step), best(field.Time), best(field.Index)}
+}
+
+// WithoutGuesses gives the time to the best column that is not a guess, if a binding has one that is.
+func (t *Table) WithoutGuesses(b Binding) Binding {
+	if b.Time >= 0 && t.Columns[b.Time].Guessed {
+		b.Time = t.Keys(slices.Concat(b.States, b.Inputs, t.GuessedClocks())).Time
+	}
+	return b
+}
+
+// GuessedClocks lists the columns that are only guessed to be times.
+func (t *Table) GuessedClocks() []int {
+	var guessed []int
+	for i, c := range t.Columns {
+		if c.Guessed {
+			guessed = append(guessed, i)
+		}
+	}
+	return guessed
 }
 
 // steadyTolerance is how far, as a fraction, a steady column's rise may differ from its median rise.

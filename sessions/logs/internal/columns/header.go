@@ -71,7 +71,7 @@ func isDivider(cells []string) bool {
 // header is what stands above the samples.
 type header struct {
 	names, units []string
-	above        []string // the row above the names, if it may be the true names and they its units
+	otherNames   []string // the row above or below the names, if it may be the true names
 	rows         []int    // those of the names and the units
 	first        int      // the first row of samples
 	title        int      // without names, the row above the first, or -1
@@ -141,6 +141,9 @@ func (s shape) namesAbove(g decode.Grid, valid int) (header, bool) {
 				if !g.Traits().CollapsesEmpty || len(units) == len(names) {
 					h.units = units
 				}
+				if !areUnits(units) {
+					h.otherNames = h.units
+				}
 			}
 		}
 		var above []string
@@ -148,7 +151,7 @@ func (s shape) namesAbove(g decode.Grid, valid int) (header, bool) {
 			above = g.Headings(row-1, s.width)
 		}
 		if h.units == nil && len(above) == len(names) && s.standsBelowNames(above, names) {
-			h.above = above
+			h.otherNames = above
 		}
 		rank := 0
 		if !s.areUnitsBelow(above, names) {

@@ -56,6 +56,14 @@ func (t *Table) Stack(b Binding) (*Table, Binding, error) {
 	return &stacked, b, nil
 }
 
+// OwnClocks lists the columns of times that a table from [Table.Stack] has joined.
+func (t *Table) OwnClocks() []int {
+	if g, ok := t.Grid.(*stackedGrid); ok {
+		return g.clocks
+	}
+	return nil
+}
+
 // clockOf finds the times of a signal: a column named after it, such as t_pos, or else the nearest to its left that
 // is headed as the table's time is, or else that time itself.
 func (t *Table) clockOf(signal, time int, signals []int) int {
@@ -65,7 +73,7 @@ func (t *Table) clockOf(signal, time int, signals []int) int {
 		isNamedAfter := slices.ContainsFunc([]string{"t", "time", "stamp", "timestamp"}, func(word string) bool {
 			return bare(c.Name) == word+name || bare(c.Name) == name+word
 		})
-		if isNamedAfter && !slices.Contains(signals, i) && t.trend(i).rising {
+		if isNamedAfter && !slices.Contains(signals, i) && t.risesLikeTime(i) {
 			return i
 		}
 	}

@@ -1,6 +1,9 @@
 package field
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Role is what a column seems to be for.
 type Role int
@@ -21,6 +24,9 @@ func (r Role) String() string {
 
 // RoleByName is the role that a column's name suggests. Of two names for a role, that of lower rank is surer.
 func RoleByName(name string) (role Role, rank int) {
+	if name == "tout" { // Simulink's; any other spelling may be an outlet temperature
+		return Time, math.MaxInt - 2
+	}
 	name = Fold(name)
 	for role, names := range [...][]string{
 		Experiment: {
@@ -29,7 +35,7 @@ func RoleByName(name string) (role Role, rank int) {
 		Step: {"k", "step", "timestep", "sample"},
 		Time: {
 			"time", "t", "times", "timesec", "timems", "elapsedtime", "elapsed", "seconds", "timestamp", "datetime",
-			"zeit", "temps", "tiempo", "tout",
+			"zeit", "temps", "tiempo",
 		},
 		Index: {"index", "idx", "#", "unnamed:0"},
 	} {

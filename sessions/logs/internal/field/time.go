@@ -59,6 +59,12 @@ var (
 // IsMinutesAndSeconds recognises a time that leaves out its hours.
 func IsMinutesAndSeconds(cell string) bool { return minutesAndSeconds.MatchString(cell) }
 
+// IsDuration recognises a span of time, which is not a date or a time of day.
+func IsDuration(cell string) bool {
+	_, ok := parseDuration(cell)
+	return ok
+}
+
 // parseDuration reads the forms above, and MATLAB's 1.5 sec.
 func parseDuration(cell string) (float64, bool) {
 	if number, found := strings.CutSuffix(cell, " sec"); found {

@@ -16,6 +16,7 @@ const (
 	UnusedClock
 	GuessedClock
 	OtherClock
+	FalseClock
 	SkippedRows
 	LateStart
 	UnequalStarts

@@ -54,14 +54,25 @@ func Cut(ctx context.Context, tables []*columns.Table, states, inputs []string, 
 	if !(o.Resample >= 0 && o.Resample <= math.MaxFloat64) || o.Start < 0 || o.End < 0 || o.last() <= o.Start {
 		return nil, message.Invalid("the start must lie from 0 to before the end, and the resampling step above 0")
 	}
-	attempt := func(o Options) (*Result, error) {
-		whole := cutter{Options: Options{Split: o.Split, Resample: o.Resample}}
-		out, err := whole.cut(ctx, tables, states, inputs)
-		if !isFault(err) || o == whole.Options {
+	read := func(o Options, cropped bool) (*Result, error) {
+		first := cutter{Options: o, out: Result{Cropped: cropped}}
+		out, err := first.cut(ctx, tables, states, inputs)
+		if err == nil || !first.usedGuess || o.Split || o.Resample > 0 {
 			return out, err
 		}
-		window := cutter{Options: o, out: Result{Cropped: true}}
-		return window.cut(ctx, tables, states, inputs)
+		second := cutter{Options: o, out: Result{Cropped: cropped}, doubtsGuesses: true}
+		if out, _ := second.cut(ctx, tables, states, inputs); out != nil && second.droppedGuess {
+			return out, nil
+		}
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	attempt := func(o Options) (*Result, error) {
+		whole := Options{Split: o.Split, Resample: o.Resample}
+		out, err := read(whole, false)
+		if !isFault(err) || o == whole {
+			return out, err
+		}
+		return read(o, true)
 	}
 	out, err := attempt(o)
 	if isFault(err) {
@@ -78,6 +89,9 @@ type cutter struct {
 	recordings []*run
 	losses     losses
 	resampling resampling
+	// usedGuess says that some table's clock was a guess. If such an attempt fails, one with doubtsGuesses follows,
+	// which sets droppedGuess on finding a column that is no clock.
+	usedGuess, doubtsGuesses, droppedGuess bool
 }
 
 func (c *cutter) cut(ctx context.Context, tables []*columns.Table, states, inputs []string) (*Result, error) {
@@ -123,11 +137,16 @@ func (c *cutter) nothingLeft(t *columns.Table) error {
 // addTable reads the runs of one table.
 func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Binding) error {
 	stored, isStored := t.Grid.(decode.NumericGrid)
-	stacked, b, err := t.Stack(b)
+	stacked, joined, err := t.Stack(b)
 	if err != nil {
 		return err
 	}
-	t = cmp.Or(stacked, t)
+	if c.doubtsGuesses {
+		b = t.WithoutGuesses(b)
+	} else {
+		t, b = cmp.Or(stacked, t), joined
+		c.usedGuess = c.usedGuess || stacked != nil || b.Time >= 0 && t.Columns[b.Time].Guessed
+	}
 	counter := b.Step
 	if c.Resample > 0 && b.Time >= 0 {
 		b.Step = -1
@@ -145,9 +164,12 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 		unwrap(r.samples)
 		in.order(ctx, r)
 	}
-	if stacked != nil {
+	switch {
+	case c.doubtsGuesses:
+		err = c.dropFalseClocks(ctx, in, runs, stacked)
+	case stacked != nil:
 		err = c.checkStacked(ctx, in, runs)
-	} else {
+	default:
 		err = c.chooseClock(ctx, in, runs)
 	}
 	if err != nil {
@@ -178,6 +200,7 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 func (c *cutter) chooseClock(ctx context.Context, in *reader, runs []*run) error {
 	if in.Time < 0 {
 		in.findClock(ctx, runs, c.Options, &c.note)
+		c.usedGuess = c.usedGuess || in.guessedClock
 	} else if c.Resample == 0 {
 		in.compareClocks(runs, &c.note)
 	}

@@ -129,7 +129,10 @@ func (in *reader) unseenJump(r *run, c int) (row int32, found bool) {
 }
 
 // readTimes gives each sample the time in a column, or NaN. It fails if more than a few are not numbers.
-func (in *reader) readTimes(runs []*run, c int) bool {
+func (in *reader) readTimes(runs []*run, c int) bool { return in.readTimesUpTo(runs, c, mostStrays) }
+
+// readTimesUpTo is readTimes with a bound on how many of a run's times may be unread.
+func (in *reader) readTimesUpTo(runs []*run, c int, mostUnread func(samples int) int) bool {
 	stamps := stampParser{dates: field.TimeParser{Days: true}}
 	for _, r := range runs {
 		unread := 0
@@ -142,7 +145,7 @@ func (in *reader) readTimes(runs []*run, c int) bool {
 				s.time = math.NaN()
 				unread++
 			}
-			if unread > mostStrays(len(r.samples)) {
+			if unread > mostUnread(len(r.samples)) {
 				return false
 			}
 		}

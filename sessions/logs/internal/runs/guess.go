@@ -26,6 +26,9 @@ func Guess(ctx context.Context, t *columns.Table, n, m int) (states, inputs []st
 		if !fit(x, u) || lone {
 			x = t.SignalsExcept(u)
 		}
+		if len(x) < n { // what only looks like a clock may be the state that is lacking
+			x = slices.Compact(slices.Sorted(slices.Values(append(x, t.GuessedClocks()...))))
+		}
 	}
 	if !fit(x, u) {
 		return nil, nil
@@ -39,7 +42,7 @@ func emptyAtEnds(ctx context.Context, t *columns.Table) []int {
 	if !t.Named {
 		return nil
 	}
-	runs, err := group(ctx, t, t.Keys(nil))
+	runs, err := group(ctx, t, t.WithoutGuesses(columns.Binding{Keys: t.Keys(nil)}).Keys)
 	if err != nil {
 		return nil
 	}
