@@ -68,6 +68,12 @@ func TestAFalseClockIsPointedOutAndGivesNoInterval(t *testing.T) {
 	}
 }
 
+func TestAFalseClockHidesNoOtherFault(t *testing.T) {
+	text, _ := lagLog("ref", sawtooth)
+	_, err := load(t, named("x", "u"), save(t, "a.csv", text+"0,ERR,1\n1,1,1\n"))
+	refused(t, err, `row 162, column "x"`)
+}
+
 func TestAJumpInAGuessedClockNeedsTheStatesOrAName(t *testing.T) {
 	jumps := func(k int) string { return fmt.Sprint(k + 3*(k/100)) }
 	for heading, isRefused := range map[string]bool{"ref": false, "T_s": false, "millis": true} {

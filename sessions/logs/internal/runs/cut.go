@@ -3,6 +3,7 @@ package runs
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -54,25 +55,26 @@ func Cut(ctx context.Context, tables []*columns.Table, states, inputs []string, 
 	if !(o.Resample >= 0 && o.Resample <= math.MaxFloat64) || o.Start < 0 || o.End < 0 || o.last() <= o.Start {
 		return nil, message.Invalid("the start must lie from 0 to before the end, and the resampling step above 0")
 	}
-	read := func(o Options, cropped bool) (*Result, error) {
-		first := cutter{Options: o, out: Result{Cropped: cropped}}
-		out, err := first.cut(ctx, tables, states, inputs)
-		if err == nil || !first.usedGuess || o.Split || o.Resample > 0 {
+	read := func(o Options, g *guesses) (*Result, error) {
+		whole := cutter{Options: Options{Split: o.Split, Resample: o.Resample}, guesses: g}
+		out, err := whole.cut(ctx, tables, states, inputs)
+		if !isFault(err) || o == whole.Options {
 			return out, err
 		}
-		second := cutter{Options: o, out: Result{Cropped: cropped}, doubtsGuesses: true}
-		if out, _ := second.cut(ctx, tables, states, inputs); out != nil && second.droppedGuess {
-			return out, nil
-		}
-		return nil, cmp.Or(ctx.Err(), err)
+		window := cutter{Options: o, out: Result{Cropped: true}, guesses: g}
+		return window.cut(ctx, tables, states, inputs)
 	}
 	attempt := func(o Options) (*Result, error) {
-		whole := Options{Split: o.Split, Resample: o.Resample}
-		out, err := read(whole, false)
-		if !isFault(err) || o == whole {
+		var g guesses
+		out, err := read(o, &g)
+		if err == nil || !g.used || o.Split || o.Resample > 0 {
 			return out, err
 		}
-		return read(o, true)
+		g.doubted = true
+		if out, err := read(o, &g); g.dropped && !errors.Is(err, errTrueClock) {
+			return out, err
+		}
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	out, err := attempt(o)
 	if isFault(err) {
@@ -89,9 +91,7 @@ type cutter struct {
 	recordings []*run
 	losses     losses
 	resampling resampling
-	// usedGuess says that some table's clock was a guess. If such an attempt fails, one with doubtsGuesses follows,
-	// which sets droppedGuess on finding a column that is no clock.
-	usedGuess, doubtsGuesses, droppedGuess bool
+	guesses    *guesses
 }
 
 func (c *cutter) cut(ctx context.Context, tables []*columns.Table, states, inputs []string) (*Result, error) {
@@ -141,11 +141,11 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 	if err != nil {
 		return err
 	}
-	if c.doubtsGuesses {
+	if c.guesses.doubted {
 		b = t.WithoutGuesses(b)
 	} else {
 		t, b = cmp.Or(stacked, t), joined
-		c.usedGuess = c.usedGuess || stacked != nil || b.Time >= 0 && t.Columns[b.Time].Guessed
+		c.guesses.used = c.guesses.used || stacked != nil || b.Time >= 0 && t.Columns[b.Time].Guessed
 	}
 	counter := b.Step
 	if c.Resample > 0 && b.Time >= 0 {
@@ -165,7 +165,7 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 		in.order(ctx, r)
 	}
 	switch {
-	case c.doubtsGuesses:
+	case c.guesses.doubted:
 		err = c.dropFalseClocks(ctx, in, runs, stacked)
 	case stacked != nil:
 		err = c.checkStacked(ctx, in, runs)
@@ -200,7 +200,7 @@ func (c *cutter) addTable(ctx context.Context, t *columns.Table, b columns.Bindi
 func (c *cutter) chooseClock(ctx context.Context, in *reader, runs []*run) error {
 	if in.Time < 0 {
 		in.findClock(ctx, runs, c.Options, &c.note)
-		c.usedGuess = c.usedGuess || in.guessedClock
+		c.guesses.used = c.guesses.used || in.guessedClock
 	} else if c.Resample == 0 {
 		in.compareClocks(runs, &c.note)
 	}

@@ -14,8 +14,14 @@ import (
 	"lqtui/sessions/logs/internal/message"
 )
 
-// A column that is only guessed to be the clock may be a sawtooth, a ramp or a running total. Its faults refuse a log
-// only if something else bears them out.
+// guesses follows the columns that are only guessed to be clocks. Such a column may be a sawtooth, a ramp or a running
+// total, so its faults refuse a log only if something else bears them out.
+type guesses struct {
+	// used says that a reading relied on a guess. If that reading fails, the next is made with doubted set.
+	used, doubted bool
+	// dropped says that it then found a column to be no clock.
+	dropped bool
+}
 
 // errTrueClock says that a guess was right, so that the refusal which it caused stands.
 var errTrueClock = errors.New("the column is a clock")
@@ -53,11 +59,11 @@ func (c *cutter) dropIfFalse(ctx context.Context, in *reader, runs []*run, colum
 		timed = append(timed, &run{samples: slices.Clone(r.samples)})
 	}
 	in.readTimesUpTo(timed, column, func(samples int) int { return samples }) // an unread time makes odd steps
-	all := risesOf(timed)
-	usual := columns.Median(slices.DeleteFunc(slices.Clone(all), math.IsNaN))
+	all := slices.DeleteFunc(risesOf(timed), math.IsNaN)
+	usual := columns.Median(all)
 
 	// Where the states may show nothing, as in a time-varying plant, a name is enough.
-	alwaysRises := !slices.ContainsFunc(all, func(d float64) bool { return !(d > 0) })
+	alwaysRises := len(all) > 0 && slices.Min(all) > 0
 	isNamed := in.Columns[column].Guessed && !in.Columns[column].MayBeTemperature()
 	if alwaysRises && (isOwn || isNamed && risesSteadily(all) && slices.Max(all) >= shortestGap*usual) {
 		return errTrueClock
@@ -81,7 +87,7 @@ func (c *cutter) dropIfFalse(ctx context.Context, in *reader, runs []*run, colum
 	if statesBreak(even, odd) {
 		return errTrueClock
 	}
-	c.droppedGuess = true
+	c.guesses.dropped = true
 	c.note.Add(message.FalseClock, "%s: the column %s looks like a clock and is uneven here, but no break was found "+
 		"in the states, so it was ignored; if it is the time, call it `time`", in.Where(odd[0].row),
 		message.Quote(in.Columns[column].Name))
