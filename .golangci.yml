@@ -104,7 +104,6 @@ linters:
             - { pkg: lqtui/sessions/logs/internal/npy, desc: only decode knows file formats }
             - { pkg: lqtui/sessions/logs/internal/xlsx, desc: only decode knows file formats }
             - { pkg: lqtui/internal/matfile, desc: only decode knows file formats }
-            - { pkg: github.com/xuri/, desc: only decode knows file formats }
         below-journal:
           files: ["**/sessions/study/**", "**/sessions/export/**", "**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**", "!$test"]
           deny:

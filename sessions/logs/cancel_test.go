@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"lqtui/internal/ndarray"
 )
 
 // countdown is a context that ends once it has been asked so many times.
@@ -51,6 +53,14 @@ func TestGuessingColumnsCanBeCancelled(t *testing.T) {
 	if _, err := log.Select(&countdown{t.Context(), asked / 2}, Selection{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled guess gives %v", err)
 	}
+}
+
+func TestReadingASheetCanBeCancelled(t *testing.T) {
+	book := bookOf(t, sheetOf(shuffledTable("k,x1,u1", 5000, true), ""), "", "")
+	// The other parts take a few reads each, and the sheet about seventy.
+	ctx := &countdown{t.Context(), 40}
+	_, err := parse(ctx, "a.xlsx", []byte(book), &ndarray.Budget{})
+	equal(t, err, context.Canceled)
 }
 
 func TestSortingAPlantTableCanBeCancelled(t *testing.T) {

@@ -28,6 +28,7 @@ func TestValidWorkbooks(t *testing.T) {
 		"an escaped result": {"<v>u1</v>", "<v>_x0075_1_x000D_\n(N)</v>"},
 		"escaped names":     {"<t>x2</t>", "<t>_x0078_2_x000D_\n(m/s)</t>", "<t>time</t>", "<t>t_x0069_me</t>"},
 		"long sheet name":   {"Rig", "2024/03/01 &amp; the second run of the cart on its rail"},
+		"a fixed address":   {`r="A3"`, `r="$a$3"`},
 		"dates from 1904":   {"<workbookPr/>", `<workbookPr date1904="true"/>`},
 		"a code page":       {"<sst ", `<?xml version="1.0" encoding="ISO-8859-1"?><sst `, "x2<", "x2 (\xb0)<"},
 		"ISO dates": {
@@ -87,6 +88,15 @@ func TestLabelMergedDownTheLastColumn(t *testing.T) {
 	equal(t, mustLoad(t, Selection{}, save(t, "a.xlsx", bookOf(t, sheet, "", ""))).Runs, cleanRuns())
 }
 
+func TestAnErrorNamesAFarCell(t *testing.T) {
+	for margin, says := range map[int]string{24: "cell Z3", 25: "cell AA3", 701: "cell AAA3"} {
+		left := strings.Repeat(",", margin)
+		sheet := sheetOf(left+"k,x1,u1\n"+left+"0,1,2\n"+left+"1,high,3\n"+left+"2,4,5\n", "")
+		_, err := load(t, named("x1", "u1"), save(t, "a.xlsx", bookOf(t, sheet, "", "")))
+		refused(t, err, says)
+	}
+}
+
 func TestRoundedValuesInAWorkbook(t *testing.T) {
 	const rounded = "k,x1,u1\n0,%.[1]*[2]g,%.[1]*[3]g\n1,%.[1]*[4]g,%.[1]*[5]g\n2,%.[1]*[6]g,\n"
 	text := func(digits int) string { return fmt.Sprintf(rounded, digits, 0.534159, 9.87654, 1.30316e-7, -0.1, 2.3) }
@@ -111,6 +121,8 @@ func TestWorkbooksThatAreDamagedOrTooLarge(t *testing.T) {
 		"a style":            {changedBook(t, `s="2"`, `s="two"`), "style is not a number"},
 		"an empty style":     {changedBook(t, `s="2"`, `s=""`), "style is not a number"},
 		"rows after the end": {changedBook(t, end, end+"<row/><row/><row><c><v>1</v></c></row>"), "damaged"},
+		"a far column":       {changedBook(t, "<c><v>3<", `<c r="XFE4"><v>3<`), "no valid address"},
+		"no such encoding":   {changedBook(t, "<sst ", `<?xml version="1.0" encoding="z"?><sst `), `encoding "z"`},
 		"a lost sheet":       {changedBook(t, `"/xl/s.xml"`, `"/xl/z.xml"`), "missing"},
 		"one sheet twice":    {changedBook(t, "</sheets>", `<sheet name="B" r:id="a"/></sheets>`), "missing"},
 		"a far row":          {changedBook(t, `r="3"`, `r="9999999999"`), "limit of 1048576 rows"},

@@ -31,7 +31,7 @@ func TestDocumentsCarryTheLicences(t *testing.T) {
 	}
 	for name, phrases := range map[string][]string{
 		"Go":                               {"The Go Authors", "Additional IP Rights Grant"},
-		"github.com/xuri/excelize/v2":      {"The excelize Authors", "Redistributions in binary form"},
+		"github.com/adrg/xdg":              {"Adrian-George Bostan", "Permission is hereby granted"},
 		"github.com/spf13/pflag":           {"Alex Ogier"}, // an indirect dependency
 		"gonum.org/v1/gonum":               {"The Gonum Authors", "Cephes"},
 		"codeberg.org/go-fonts/liberation": {"SIL OPEN FONT LICENSE"},

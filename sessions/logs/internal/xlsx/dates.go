@@ -14,9 +14,7 @@ const (
 	plain format = iota
 	clock
 	date
-	verbatim    // text, a truth value or an error
-	escaped     // text that still has escapes such as _x000D_
-	unevaluated // a formula with no stored result
+	verbatim // text, a truth value or an error
 )
 
 // styles is what the part of that name says about the formats of numbers.
@@ -83,7 +81,7 @@ func formatOfCode(code string) format {
 	return f
 }
 
-// calendar writes out the dates and times of one sheet. Excelize's own conversion rounds them to the second.
+// calendar writes out the dates and times of one sheet.
 type calendar struct {
 	from1904   bool
 	clocks     []*string // the cells that hold only a time of day

@@ -2,7 +2,6 @@ package xlsx
 
 import (
 	"archive/zip"
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -11,8 +10,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/encoding/unicode"
 
 	"lqtui/sessions/logs/internal/archive"
 )
@@ -28,7 +25,7 @@ var (
 func Is(r *zip.Reader) bool {
 	return slices.ContainsFunc(r.File, func(f *zip.File) bool {
 		name := foldName(f.Name)
-		return name == mainPart || name == "[content_types].xml" && listsWorkbook(f)
+		return name == "xl/workbook.xml" || name == "[content_types].xml" && listsWorkbook(f)
 	})
 }
 
@@ -54,38 +51,20 @@ func foldName(name string) string {
 // parts are the unread entries of a workbook's archive, by folded name.
 type parts map[string]*zip.File
 
-// take unpacks a part, and decodes it. Each is read once at most, which keeps the work within the sizes that the
+// take reads a part as it is unpacked. Each is read once at most, which keeps the work within the sizes that the
 // archive declares.
-func (p parts) take(ctx context.Context, name string, elements int, into any) ([]byte, error) {
+func (p parts) take(ctx context.Context, name string, elements int, read func(*scanner) error) error {
 	f := p[name]
 	if f == nil {
-		return nil, errMissing
+		return errMissing
 	}
 	delete(p, name)
 	entry, err := archive.Entry(ctx, f)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer entry.Close()
-	unpacked := bytes.NewBuffer(make([]byte, 0, f.UncompressedSize64+bytes.MinRead))
-	if _, err := unpacked.ReadFrom(entry); err != nil {
-		return nil, err
-	}
-	text := fromUTF16(unpacked.Bytes())
-	return text, decode(ctx, text, elements, into)
-}
-
-// fromUTF16 converts the one encoding that the standard allows and encoding/xml cannot read.
-func fromUTF16(part []byte) []byte {
-	if !bytes.HasPrefix(part, []byte("\xff\xfe")) && !bytes.HasPrefix(part, []byte("\xfe\xff")) {
-		return part
-	}
-	// With a byte-order mark, it cannot fail.
-	converted, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(part)
-	if bytes.HasPrefix(converted, []byte("<?xml")) {
-		_, converted, _ = bytes.Cut(converted, []byte("?>"))
-	}
-	return converted
+	return read(newScanner(entry, elements))
 }
 
 // links gives the names of the parts that a part leads to, by the links' ids and by their kinds. The part "" is the
@@ -99,7 +78,7 @@ func (p parts) links(ctx context.Context, part string) (byID, byKind map[string]
 		} `xml:"Relationship"`
 	}
 	folder, base := path.Split(part)
-	_, err = p.take(ctx, folder+"_rels/"+base+".rels", 2*maxSheets, &list)
+	err = p.take(ctx, folder+"_rels/"+base+".rels", 2*maxSheets, unmarshal(&list))
 	byID, byKind = map[string]string{}, map[string]string{}
 	for _, l := range list.Links {
 		target := strings.ReplaceAll(l.Target, `\`, "/")

@@ -3,133 +3,126 @@ package xlsx
 import (
 	"cmp"
 	"context"
+	"encoding/xml"
+	"errors"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
-
 	"lqtui/sessions/logs/internal/field"
 )
 
-// maxText cuts a cell's text short.
-const maxText = 1000
+var errAddress = errors.New("a sheet's cells are out of order or have no valid address")
 
-// readSheet streams the rows of a sheet's part.
+// sheetReader turns a sheet's XML into rows, and counts it against the workbook's limits.
+type sheetReader struct {
+	*workbook
+	part        *scanner
+	times       calendar
+	rows        []Row
+	merged      []string // ranges, such as A2:A9
+	row, column int      // of the present cell
+	texts       []string // of the present row, up to its last cell with a value or a formula
+	textFormats []format // of those cells
+	lastRow     int      // the last with a value or a formula
+	pastData    bool     // the element that holds the rows has ended
+}
+
 func (w *workbook) readSheet(ctx context.Context, part string) ([]Row, error) {
-	o := &outline{workbook: w}
+	s := &sheetReader{workbook: w, times: calendar{from1904: w.from1904}}
 	// A sheet is streamed, so its elements take no memory.
-	text, err := w.take(ctx, part, math.MaxInt, o)
-	if err != nil {
+	if err := w.take(ctx, part, math.MaxInt, s.read); err != nil {
 		return nil, err
 	}
-	w.file.Sheet.Delete(sheetPart)
-	w.file.Pkg.Store(sheetPart, text)
-	stream, err := w.file.Rows(sheetName)
-	if err != nil {
-		return nil, err
-	}
-	defer stream.Close()
-	var rows []Row
-	times := calendar{from1904: w.from1904}
-	for number := 1; number <= o.lastRow; number++ {
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if !stream.Next() {
-			return nil, errAddress
-		}
-		cells, err := stream.Columns()
-		if err != nil {
-			return nil, err
-		}
-		for c := range cells {
-			o.takeFormat(number, c+1).rewrite(&cells[c], &times)
-		}
-		cells = cells[:field.Filled(cells)]
-		if len(cells) > 0 {
-			rows = append(rows, Row{number, cells})
-		}
-	}
-	times.finish()
-	for _, area := range o.merged {
-		if err := w.fillDown(rows, area); err != nil {
+	s.finishRow()
+	s.times.finish()
+	for _, area := range s.merged {
+		if err := w.fillDown(s.rows, area); err != nil {
 			return nil, err
 		}
 	}
-	return rows, nil
+	return s.rows, nil
 }
 
-// takeFormat is the format of a cell. Cells must be asked for in their order.
-func (o *outline) takeFormat(row, column int) format {
-	for len(o.marks) > 0 {
-		m := o.marks[0]
-		order := cmp.Or(int(m.row)-row, int(m.column)-column)
-		if order > 0 {
-			break
+func (s *sheetReader) read(part *scanner) error {
+	s.part = part
+	return part.each(s.add)
+}
+
+func (s *sheetReader) add(e xml.StartElement) (err error) {
+	switch name := e.Name.Local; {
+	case name == "sheetData":
+		err = s.part.each(s.add)
+		s.pastData = true
+	case name == "row" && !s.pastData: // the anchor of a button has an element called row too
+		err = s.startRow(attribute(e, "r", ""))
+	case name == "c":
+		err = s.addCell(e)
+	case name == "mergeCell":
+		s.merged = append(s.merged, attribute(e, "ref", ""))
+		s.cells++
+	}
+	return cmp.Or(err, within(s.cells, maxCells, "cells"))
+}
+
+func (s *sheetReader) startRow(number string) error {
+	s.finishRow()
+	row := s.row + 1
+	if number != "" {
+		row, _ = strconv.Atoi(number)
+	}
+	if row <= s.row {
+		return errAddress
+	}
+	s.row, s.column = row, 0
+	return within(row, maxRows, "rows on a sheet")
+}
+
+func (s *sheetReader) addCell(e xml.StartElement) error {
+	column := s.column + 1
+	if address := attribute(e, "r", ""); address != "" {
+		column, _ = parseAddress(address)
+	}
+	if s.row == 0 || s.pastData || column <= s.column || column > maxColumns {
+		return errAddress
+	}
+	s.column = column
+	c, err := s.part.cell(e)
+	if err != nil || c.value == "" && !c.hasFormula {
+		return err
+	}
+	text, f, err := s.content(c)
+	skipped := column - 1 - len(s.texts)
+	s.texts = append(append(s.texts, make([]string, skipped)...), text)
+	s.textFormats = append(append(s.textFormats, make([]format, skipped)...), f)
+	s.cells += 1 + skipped + max(0, s.row-s.lastRow-1)
+	s.lastRow = s.row
+	return err
+}
+
+// finishRow keeps the present row unless it is blank, and writes out its numbers and dates.
+func (s *sheetReader) finishRow() {
+	cells := slices.Clone(s.texts[:field.Filled(s.texts)])
+	for i := range cells {
+		switch f := s.textFormats[i]; f {
+		case plain:
+			cells[i] = shortest(cells[i])
+		case clock, date:
+			s.times.write(&cells[i], f)
 		}
-		o.marks = o.marks[1:]
-		if order == 0 {
-			return m.format
-		}
 	}
-	return plain
-}
-
-// rewrite turns a cell's stored value into the text that [Row] describes.
-func (f format) rewrite(cell *string, times *calendar) {
-	if f == escaped {
-		*cell = unescape(*cell)
+	if len(cells) > 0 {
+		s.rows = append(s.rows, Row{s.row, cells})
 	}
-	if len(*cell) > maxText {
-		*cell = (*cell)[:maxText] + "…"
-	}
-	*cell = strings.TrimSpace(*cell)
-	switch f {
-	case plain:
-		*cell = shortest(*cell)
-	case clock, date:
-		times.write(cell, f)
-	case unevaluated:
-		*cell = "=…"
-	}
-}
-
-var escape = regexp.MustCompile(`_x[[:xdigit:]]{4}_`)
-
-// unescape does for the result of a formula what excelize does for other text.
-func unescape(text string) string {
-	return escape.ReplaceAllStringFunc(text, func(match string) string {
-		code, _ := strconv.ParseUint(strings.Trim(match, "_x"), 16, 16)
-		return string(rune(code))
-	})
-}
-
-// shortest drops the digits that a number does not need. Spreadsheets store 0.534159 as 0.53415900000000005, which
-// would hide that it was rounded. A whole number keeps its digits, as a count of nanoseconds needs them all.
-func shortest(stored string) string {
-	// In this range, numbers are written without an exponent.
-	const smallest, largest = 1e-4, 1e15
-	if !strings.ContainsAny(stored, ".eE") {
-		return stored
-	}
-	v, err := strconv.ParseFloat(stored, 64)
-	if err != nil {
-		return stored
-	}
-	if size := math.Abs(v); size < smallest || size >= largest {
-		return strconv.FormatFloat(v, 'g', -1, 64)
-	}
-	return strconv.FormatFloat(v, 'f', -1, 64)
+	s.texts, s.textFormats = s.texts[:0], s.textFormats[:0]
 }
 
 // fillDown repeats a merged cell down its column, as pandas merges an experiment's label.
 func (w *workbook) fillDown(rows []Row, area string) error {
 	first, last, _ := strings.Cut(area, ":")
-	column, top, _ := excelize.CellNameToCoordinates(first)
-	_, bottom, _ := excelize.CellNameToCoordinates(last)
+	column, top := parseAddress(first)
+	_, bottom := parseAddress(last)
 	i, found := slices.BinarySearchFunc(rows, top, func(r Row, number int) int { return r.Number - number })
 	if !found || column < 1 || field.At(rows[i].Cells, column-1) == "" {
 		return nil
@@ -145,4 +138,13 @@ func (w *workbook) fillDown(rows []Row, area string) error {
 		r.Cells[column-1] = rows[i].Cells[column-1]
 	}
 	return nil
+}
+
+func attribute(e xml.StartElement, name, otherwise string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return otherwise
 }

@@ -1,8 +1,6 @@
-// Package xlsx reads the stored values of a workbook's cells, with excelize.
+// Package xlsx reads the stored values of a workbook's cells, in one pass over each part of the file.
 //
-// That library passes over damage in silence: a failed checksum, XML that is cut short or a lost string all leave
-// fewer or other values. It bounds neither its memory nor its time, and it fails on parts with unusual names and on
-// sheets with long ones. So each part is checked first, and then put in its usual place in an empty workbook.
+// Damage is an error, and never leaves fewer or other values. Memory and time are bounded.
 package xlsx
 
 import (
@@ -13,27 +11,19 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
-
 	"lqtui/internal/ndarray"
 )
 
 // Limits on a workbook.
 const (
-	maxSheets = 10_000
+	maxSheets  = 10_000
+	maxRows    = 1 << 20
+	maxColumns = 1 << 14
 	// maxCells counts empty rows, and the empty cells to the left of a filled one, too.
 	maxCells  = 30_000_000
 	maxStyles = 100_000
 	// maxTextBytes bounds the text of all cells together, since millions may share one long string.
 	maxTextBytes = ndarray.MaxFileBytes
-)
-
-// The places in the workbook that [excelize.NewFile] returns.
-const (
-	mainPart    = "xl/workbook.xml"
-	stringsPart = "xl/sharedStrings.xml"
-	sheetPart   = "xl/worksheets/sheet1.xml"
-	sheetName   = "Sheet1"
 )
 
 // Sheet is one sheet. A chart has no rows.
@@ -54,44 +44,28 @@ type Row struct {
 // workbook is an open file, and what its sheets have used of the limits.
 type workbook struct {
 	parts
-	file        *excelize.File
-	formats     []format // of each style
-	stringSizes []stringSize
-	from1904    bool // dates count from 1904
-	cells       int
-	text        int
+	formats   []format // of each style
+	shared    []string // the strings that cells refer to by number
+	from1904  bool     // dates count from 1904
+	cells     int
+	textBytes int
+}
+
+// mainPart lists the sheets.
+type mainPart struct {
+	Properties struct {
+		From1904 bool `xml:"date1904,attr"`
+	} `xml:"workbookPr"`
+	Tabs []struct {
+		Name  string `xml:"name,attr"`
+		State string `xml:"state,attr"`
+		Link  string `xml:"id,attr"`
+	} `xml:"sheets>sheet"`
 }
 
 // Read returns the sheets of a workbook that [archive.Open] has opened, in the order of their tabs.
 func Read(ctx context.Context, r *zip.Reader) ([]Sheet, error) {
-	return guarded(ctx, func() ([]Sheet, error) { return read(ctx, r) })
-}
-
-// guarded turns a panic into an error, and returns when the context ends, even from a call that does not heed it.
-func guarded(ctx context.Context, work func() ([]Sheet, error)) ([]Sheet, error) {
-	var sheets []Sheet
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		defer func() {
-			if cause := recover(); cause != nil {
-				err = fmt.Errorf("it could not be parsed: %v", cause)
-			}
-			done <- err
-		}()
-		sheets, err = work()
-	}()
-	select {
-	case err := <-done:
-		return sheets, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
-func read(ctx context.Context, r *zip.Reader) ([]Sheet, error) {
-	w := &workbook{parts: parts{}, file: excelize.NewFile(excelize.Options{RawCellValue: true})}
-	defer w.file.Close()
+	w := &workbook{parts: parts{}}
 	for _, f := range r.File {
 		w.parts[foldName(f.Name)] = f
 	}
@@ -99,11 +73,14 @@ func read(ctx context.Context, r *zip.Reader) ([]Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	main := byKind["officeDocument"]
-	if err := w.loadTabs(ctx, main); err != nil {
+	var main mainPart
+	mainName := byKind["officeDocument"]
+	err = w.take(ctx, mainName, maxElements, unmarshal(&main))
+	if err := cmp.Or(err, within(len(main.Tabs), maxSheets, "sheets")); err != nil {
 		return nil, err
 	}
-	byID, byKind, err := w.links(ctx, main)
+	w.from1904 = main.Properties.From1904
+	byID, byKind, err := w.links(ctx, mainName)
 	if err != nil {
 		return nil, err
 	}
@@ -111,8 +88,8 @@ func read(ctx context.Context, r *zip.Reader) ([]Sheet, error) {
 		return nil, err
 	}
 	var sheets []Sheet
-	for _, tab := range w.file.WorkBook.Sheets.Sheet {
-		rows, err := w.readSheet(ctx, byID[tab.ID])
+	for _, tab := range main.Tabs {
+		rows, err := w.readSheet(ctx, byID[tab.Link])
 		if err != nil {
 			return nil, err
 		}
@@ -122,28 +99,13 @@ func read(ctx context.Context, r *zip.Reader) ([]Sheet, error) {
 	return sheets, nil
 }
 
-func (w *workbook) loadTabs(ctx context.Context, part string) error {
-	text, err := w.take(ctx, part, maxElements, &struct{}{})
-	if err != nil {
-		return err
-	}
-	w.file.Pkg.Store(mainPart, text)
-	w.file.WorkBook = nil
-	properties, err := w.file.GetWorkbookProps()
-	if err != nil {
-		return err
-	}
-	w.from1904 = properties.Date1904 != nil && *properties.Date1904
-	return within(len(w.file.WorkBook.Sheets.Sheet), maxSheets, "sheets")
-}
-
 // loadStyles and loadStrings accept a missing part, which matters only if a cell refers to it.
 func (w *workbook) loadStyles(ctx context.Context, part string) error {
 	if w.parts[part] == nil {
 		return nil
 	}
 	var s styles
-	_, err := w.take(ctx, part, maxElements, &s)
+	err := w.take(ctx, part, maxElements, unmarshal(&s))
 	if err == nil {
 		w.formats, err = s.formats()
 	}
@@ -155,32 +117,16 @@ func (w *workbook) loadStrings(ctx context.Context, part string) error {
 		return nil
 	}
 	const elementsEach = 2 // <si> and <t>
-	var list struct {
-		Sizes []stringSize `xml:"si"`
-	}
-	text, err := w.take(ctx, part, elementsEach*maxCells, &list)
-	w.file.Pkg.Store(stringsPart, text)
-	w.stringSizes = list.Sizes
-	return cmp.Or(err, within(len(list.Sizes), maxCells, "strings"))
-}
-
-// stringSize is the length of a shared string in bytes.
-type stringSize int32
-
-func (s *stringSize) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	var text struct {
-		Plain string   `xml:"t"`
-		Runs  []string `xml:"r>t"`
-	}
-	err := d.DecodeElement(&text, &start)
-	*s = stringSize(len(text.Plain) + len(strings.Join(text.Runs, "")))
-	return err
-}
-
-// ColumnName is the letters of a column that is counted from 0.
-func ColumnName(column int) string {
-	name, _ := excelize.ColumnNumberToName(column + 1)
-	return name
+	return w.take(ctx, part, elementsEach*maxCells, func(s *scanner) error {
+		return s.each(func(e xml.StartElement) error {
+			if e.Name.Local != "si" {
+				return nil
+			}
+			text, err := s.richText()
+			w.shared = append(w.shared, text)
+			return cmp.Or(err, within(len(w.shared), maxCells, "strings"))
+		})
+	})
 }
 
 func within(count, limit int, what string) error {
