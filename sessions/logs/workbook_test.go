@@ -121,6 +121,7 @@ func TestWorkbooksThatAreDamagedOrTooLarge(t *testing.T) {
 		"a style":            {changedBook(t, `s="2"`, `s="two"`), "style is not a number"},
 		"an empty style":     {changedBook(t, `s="2"`, `s=""`), "style is not a number"},
 		"rows after the end": {changedBook(t, end, end+"<row/><row/><row><c><v>1</v></c></row>"), "damaged"},
+		"a cell in a cell":   {changedBook(t, "<v>3</v>", "<c><v>3</v></c>"), "out of order"},
 		"a far column":       {changedBook(t, "<c><v>3<", `<c r="XFE4"><v>3<`), "no valid address"},
 		"no such encoding":   {changedBook(t, "<sst ", `<?xml version="1.0" encoding="z"?><sst `), `encoding "z"`},
 		"a lost sheet":       {changedBook(t, `"/xl/s.xml"`, `"/xl/z.xml"`), "missing"},

@@ -32,6 +32,8 @@ func (s *scanner) cell(start xml.StartElement) (cell, error) {
 			c.inline = true
 		case "f":
 			c.hasFormula = true
+		case "c", "row":
+			return errAddress
 		}
 		return err
 	})
