@@ -61,11 +61,11 @@ linters:
           deny:
             - { pkg: lqtui/sessions, desc: the core and the helpers know nothing of sessions }
         below-sim:
-          files: ["**/core/loop/**", "**/core/plan/**", "**/core/lq/**", "**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,matrix,par}/**"]
+          files: ["**/core/loop/**", "**/core/plan/**", "**/core/lq/**", "**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**"]
           deny:
             - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
         below-plan:
-          files: ["**/core/lq/**", "**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,matrix,par}/**"]
+          files: ["**/core/lq/**", "**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**"]
           deny:
             - { pkg: lqtui/core/plan, desc: plans are built on the designs }
         learn-from-samples:
@@ -73,11 +73,11 @@ linters:
           deny:
             - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
         below-lq:
-          files: ["**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,matrix,par}/**"]
+          files: ["**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**"]
           deny:
             - { pkg: lqtui/core/lq, desc: the fit and the solver know nothing of control }
         below-ident:
-          files: ["**/core/sdp/**", "**/internal/{dense,matrix,par}/**"]
+          files: ["**/core/sdp/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**"]
           deny:
             - { pkg: lqtui/core/ident, desc: the solver knows nothing of data }
         # Within sessions/logs: runs → columns → decode, and all three may use field and message.
@@ -118,7 +118,7 @@ linters:
           deny:
             - { pkg: lqtui/sessions/study, desc: readers and the rig know nothing of the pipeline }
         pure-core:
-          files: ["**/core/**", "**/internal/{dense,matrix,par}/**", "!$test"]
+          files: ["**/core/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**", "!$test"]
           deny:
             - { pkg: os, desc: the core has no files or processes }
             - { pkg: io/fs, desc: the core has no files }

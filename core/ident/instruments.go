@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/gmm"
 	"lqtui/internal/matrix"
 )
 
@@ -25,16 +26,16 @@ const (
 	clearlyBetter = 0.7
 	// standardErrors is how far the two fits must be apart for that to be bias.
 	standardErrors = 3.5
-	// foreseeable is the share of the one-step error, beyond chance, that the instruments may explain before the
+	// explainedTolerance is the share of the one-step error, beyond chance, that the instruments may explain before the
 	// error is taken for more than noise.
-	foreseeable = 0.05
+	explainedTolerance = 0.05
 )
 
 // Instruments is a fit by instrumental variables, with what the data say about it.
 type Instruments struct {
 	Fit *Fit
-	// Valid says that the past does not foretell the fit's errors, as it would with a delay or a missing state.
-	// Clean says that it foretells no more of them than chance would.
+	// Valid says that the past does not predict the fit's errors, as it would with a delay or a missing state.
+	// Clean says that it predicts no more of them than chance would.
 	Valid, Clean bool
 	// Better says that it predicts held-out samples clearly better than least squares does.
 	Better bool
@@ -50,26 +51,26 @@ func (f *Fit) Instrumented(ctx context.Context) *Instruments {
 	}
 	fit := *f
 	fit.Model, fit.Pooling, fit.jackknife = nil, nil, make([]Model, blocks)
-	var ours, plain, foretold, chance float64
+	var instrumentedError, ordinaryError, explained, chance float64
 	for k := range f.Steps {
 		parts := data.regressions(ctx, k, lags+1, blocks)
 		if ctx.Err() != nil {
 			return nil
 		}
-		all := merged(parts).instrument(data.Period)
-		e := all.solve()
+		all := merged(parts).moments(data.Period)
+		e := all.Solve()
 		fit.Model = append(fit.Model, e)
 		fit.projected = append(fit.projected,
-			matrix.ToDense(matrix.Block(new(dense.Mat), &all.signals, 0, 0, p, max(p, all.instruments))))
+			matrix.ToDense(matrix.Block(new(dense.Mat), &all.Signals, 0, 0, p, max(p, all.Instruments))))
 		for left := range parts {
 			others := merged(slices.Delete(slices.Clone(parts), left, left+1))
-			fit.jackknife[left] = append(fit.jackknife[left], others.instrument(data.Period).solve())
+			fit.jackknife[left] = append(fit.jackknife[left], others.moments(data.Period).Solve())
 		}
-		training, heldOut := merged(parts[:2*blocks/3]).instrument(data.Period),
-			merged(parts[2*blocks/3:]).instrument(data.Period)
-		ours += heldOut.missFromPast(training.solve())
-		plain += heldOut.missFromPast(training.plain())
-		foretold += all.foretold(e)
+		training, heldOut := merged(parts[:2*blocks/3]).moments(data.Period),
+			merged(parts[2*blocks/3:]).moments(data.Period)
+		instrumentedError += heldOut.PredictionError(training.Solve())
+		ordinaryError += heldOut.PredictionError(training.Ordinary())
+		explained += all.ExplainedShare(e)
 		chance += float64(lags*p) / float64(f.Steps[k].Samples)
 		if !matrix.Finite(e.RawMatrix().Data) {
 			return nil
@@ -80,9 +81,9 @@ func (f *Fit) Instrumented(ctx context.Context) *Instruments {
 	const chanceMargin = 3
 	return &Instruments{
 		Fit:    &fit,
-		Valid:  foretold < chanceMargin*chance+foreseeable*float64(len(f.Steps)),
-		Clean:  foretold < chanceMargin*chance,
-		Better: ours < clearlyBetter*plain && fit.differsFrom(f.Model),
+		Valid:  explained < chanceMargin*chance+explainedTolerance*float64(len(f.Steps)),
+		Clean:  explained < chanceMargin*chance,
+		Better: instrumentedError < clearlyBetter*ordinaryError && fit.differsFrom(f.Model),
 	}
 }
 
@@ -134,4 +135,61 @@ func (f *Fit) sensorNoise() []float64 {
 		})
 	}
 	return estimateNoise(fits, n, p)
+}
+
+// moments orders the regressors as the past, x(k), u(k), so that the coordinates that x(k) adds to the past
+// can be set apart. The oldest lag serves only to give the instruments a step earlier.
+func (r *regression) moments(period int) *gmm.Moments {
+	n, m, p := r.States, r.Inputs, r.States+r.Inputs
+	var order []int
+	sieve := r.sieve()
+	for row := r.regressors(0); row < r.regressors(r.History-1); row++ {
+		if sieve.take(row, exactMisfit) {
+			order = append(order, row)
+		}
+	}
+	past := len(order)
+	for i := range p {
+		order = append(order, 1+(i+m)%p)
+	}
+	factor := r.reduced(order)
+	s := &gmm.Moments{
+		Signals: dense.New(p+n, past+p+n), States: n, Regressors: p, Instruments: past + m, Rounding: exactMisfit,
+	}
+	for i := range p + n {
+		row := factor.Row(past + i)
+		copy(s.Signals.Row(i), slices.Concat(row[:past], row[past+n:past+p], row[past:past+n], row[past+p:past+p+n]))
+	}
+	if period != 1 {
+		return s
+	}
+	var now, before [][]float64
+	for _, row := range order {
+		now, before = append(now, slices.Clone(r.factor.Row(row))), append(before, slices.Clone(r.factor.Row(row+p)))
+	}
+	for i := range n {
+		now, before = append(now, r.factor.Row(r.factor.Rows-n+i)), append(before, r.factor.Row(1+m+i))
+	}
+	s.LaggedSignals = products(now[past:], before[past:])
+	for _, rows := range [][][]float64{now, before} {
+		for i := range order { // forward substitution gives the orthonormal coordinates
+			for j, v := range factor.Row(i)[:i] {
+				dense.Axpy(-v, rows[j], rows[i])
+			}
+			matrix.Scale(rows[i], 1/factor.At(i, i))
+		}
+	}
+	instruments := func(rows [][]float64) [][]float64 { return slices.Concat(rows[:past], rows[past+n:past+p]) }
+	s.LaggedInstruments = products(instruments(now), instruments(before))
+	return s
+}
+
+func products(a, b [][]float64) *dense.Mat {
+	product := dense.New(len(a), len(b))
+	for i := range a {
+		for j := range b {
+			product.Set(i, j, dense.Dot(a[i], b[j]))
+		}
+	}
+	return &product
 }

@@ -10,6 +10,7 @@ import (
 	"lqtui/internal/dense"
 	"lqtui/internal/matrix"
 	"lqtui/internal/par"
+	"lqtui/internal/smoother"
 )
 
 // Pooling says how neighbouring steps were fitted together.
@@ -53,7 +54,7 @@ func (f *Fit) Pooled(ctx context.Context) (*Fit, error) {
 		return f, nil
 	}
 	n := f.data.States
-	rows, sizes := f.smoothers()
+	problems, sizes := f.smoothingProblems()
 	noise := slices.Repeat([]float64{1e-4}, n) // as variances in scaled units
 	for i, sigma := range f.Noise {
 		noise[i] = max(sigma*sigma/sizes[i]/sizes[i], 1e-24)
@@ -62,34 +63,33 @@ func (f *Fit) Pooled(ctx context.Context) (*Fit, error) {
 	if f.poolingWork() > thoroughPooling {
 		orders = []int{2}
 	}
-	fitted := make([]bool, n)
+	rows := make([]*smoother.Solution, n)
 	par.Do(par.Workers(n, 30*f.poolingWork()), n, func(_, i int) {
-		rows[i].free = f.Noise == nil
-		fitted[i] = rows[i].fit(i, noise, orders, stop)
-		rows[i].inverse = dense.Band{}
+		problems[i].Noise = noise
+		rows[i] = smoother.Fit(problems[i], orders, stop)
 	})
-	if slices.Contains(fitted, false) || stop() {
+	if slices.Contains(rows, nil) || stop() {
 		return f, ctx.Err()
 	}
 
 	pooled := *f
 	pooled.Model, pooled.Pooling = make(Model, len(f.Steps)), &Pooling{sizes: sizes}
-	p, spent := len(sizes), 0.0
+	p, parameters := len(sizes), 0.0
 	for k := range pooled.Model {
 		pooled.Model[k] = mat.NewDense(n, p, nil)
 		pooled.Model[k].Apply(func(i, c int, _ float64) float64 {
-			return rows[i].row[k*p+c] * sizes[i] / sizes[c]
+			return rows[i].Row[k*p+c] * sizes[i] / sizes[c]
 		}, pooled.Model[k])
 	}
 	for i, s := range rows {
-		spent += s.spent
-		pooled.Pooling.Orders, pooled.Pooling.factors = append(pooled.Pooling.Orders, s.order),
-			append(pooled.Pooling.factors, s.factor)
+		parameters += s.Parameters
+		pooled.Pooling.Orders = append(pooled.Pooling.Orders, s.Order)
+		pooled.Pooling.factors = append(pooled.Pooling.factors, s.Factor)
 		if f.Noise == nil {
-			pooled.Noise = append(pooled.Noise, math.Sqrt(noise[i]*s.level)*sizes[i])
+			pooled.Noise = append(pooled.Noise, math.Sqrt(noise[i]*s.NoiseScale)*sizes[i])
 		}
 	}
-	pooled.Pooling.Span = float64(n*p*len(f.Steps)) / spent
+	pooled.Pooling.Span = float64(n*p*len(f.Steps)) / parameters
 	return &pooled, nil
 }
 
@@ -138,8 +138,8 @@ func (f *Fit) Smooth() bool {
 	return true
 }
 
-// smoothers prepares each row's problem, with every signal divided by its typical size.
-func (f *Fit) smoothers() ([]*smoother, []float64) {
+// smoothingProblems prepares each row's problem, with every signal divided by its typical size.
+func (f *Fit) smoothingProblems() ([]smoother.Problem, []float64) {
 	n, p, steps := f.data.States, f.data.States+f.data.Inputs, len(f.Steps)
 	var (
 		arena      dense.Arena
@@ -147,22 +147,21 @@ func (f *Fit) smoothers() ([]*smoother, []float64) {
 	)
 	grams := make([]dense.Mat, steps)
 	sizes, samples := f.typicalSizes()
-	rows := make([]*smoother, n)
+	rows := make([]smoother.Problem, n)
 	for i := range rows {
-		rows[i] = &smoother{
-			steps: steps, p: p, grams: grams, level: 1, alone: make([]float64, steps*p),
-			leftover: make([]float64, steps), variance: make([]float64, steps),
+		rows[i] = smoother.Problem{
+			Grams: grams, Separate: make([]float64, steps*p), Residuals: make([]float64, steps),
+			Samples: samples, State: i, EstimateNoise: f.Noise == nil,
 		}
 	}
 	for k := range steps {
 		f.data.stack(&stack, k)
 		for i, s := range rows {
-			s.samples = samples
 			for c, v := range f.Model[k].RawRowView(i) {
 				dense.Axpy(-v, stack.Row(c), stack.Row(p+i))
-				s.alone[k*p+c] = v * sizes[c] / sizes[i]
+				s.Separate[k*p+c] = v * sizes[c] / sizes[i]
 			}
-			s.leftover[k] = math.Pow(matrix.Norm(stack.Row(p+i))/sizes[i], 2)
+			s.Residuals[k] = math.Pow(matrix.Norm(stack.Row(p+i))/sizes[i], 2)
 		}
 		for c, size := range sizes {
 			matrix.Scale(stack.Row(c), 1/size)
@@ -172,52 +171,4 @@ func (f *Fit) smoothers() ([]*smoother, []float64) {
 		grams[k].MulT(&all, &all)
 	}
 	return rows, sizes
-}
-
-// fit finds row i with the likeliest of some orders. Noise on the states enters the one-step
-// error twice, as v(k+1) − A(k)v(k), so a first rough fit gives each step its variance.
-func (s *smoother) fit(i int, noise []float64, orders []int, stop func() bool) bool {
-	for k := range s.variance {
-		s.variance[k] = 2 * noise[i]
-	}
-	s.begin(2)
-	if !s.settle(4, false, stop) {
-		return false
-	}
-	observed := 0.0
-	for k := range s.variance {
-		s.variance[k] = noise[i]
-		for j, v := range noise {
-			s.variance[k] += v * s.row[k*s.p+j] * s.row[k*s.p+j]
-		}
-		observed += s.leftover[k] / s.variance[k]
-	}
-	// Residuals well above what the noise explains outrank it.
-	if spare := float64(s.samples - s.steps*s.p); !s.free && observed > 2*spare+10 {
-		s.level = observed / max(spare, 1)
-	}
-	best := smoother{deviance: math.Inf(1)}
-	for _, order := range orders {
-		trial := *s
-		trial.factor = dense.Band{}
-		trial.begin(order)
-		if trial.settle(12, false, stop) && trial.deviance < best.deviance {
-			best = trial
-		}
-	}
-	if best.row == nil {
-		return false
-	}
-	// With no word on the noise, a rough plant could pass for it, so noise must be clearly likelier than none.
-	if s.free {
-		const clearly = 12
-		exact := best
-		exact.free, exact.level, exact.factor, exact.inverse = false, 1e-8*best.level, dense.Band{}, dense.Band{}
-		exact.lambda = slices.Clone(best.lambda)
-		if exact.settle(12, false, stop) && exact.deviance < best.deviance+clearly {
-			best = exact
-		}
-	}
-	*s = best
-	return s.settle(4, true, stop)
 }

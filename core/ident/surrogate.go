@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/gp"
 	"lqtui/internal/matrix"
 	"lqtui/internal/par"
 )
@@ -19,10 +20,8 @@ import (
 const (
 	// MaxSurrogateSignals bounds the states and inputs of a [Surrogate] together.
 	MaxSurrogateSignals = 16
-	// surrogateSamples is the most samples that a surrogate learns from, and kernelSamples the most that choose
-	// its kernels. They bound its time and memory.
+	// surrogateSamples is the most samples that a surrogate learns from. It bounds its time and memory.
 	surrogateSamples = 1200
-	kernelSamples    = 140
 	// timeEvidence is how much likelier, in nats, a kernel must be with the step as a regressor for that to stay.
 	timeEvidence = 12
 )
@@ -33,7 +32,7 @@ type Surrogate struct {
 	States, Inputs int
 
 	period    int
-	processes []process
+	processes []gp.Process
 	// means and sizes scale [x; u; k], and changes has the size of each state's change.
 	means, sizes, changes []float64
 }
@@ -45,17 +44,16 @@ func FitSurrogate(ctx context.Context, data Ensemble) (*Surrogate, error) {
 	if err := data.validate(1); err != nil {
 		return nil, err
 	}
-	s := &Surrogate{States: n, Inputs: data.Inputs, period: data.Period, processes: make([]process, n)}
+	s := &Surrogate{States: n, Inputs: data.Inputs, period: data.Period, processes: make([]gp.Process, n)}
 	points, changes := s.samples(&data)
 	if p > MaxSurrogateSignals || points.Cols <= p {
 		return nil, invalid(fmt.Sprintf("a surrogate needs more samples than signals, and at most %d signals",
 			MaxSurrogateSignals))
 	}
 	par.Do(par.Workers(n, math.Inf(1)), n, func(_, i int) {
-		own := &s.processes[i]
-		own.kernel = s.likeliestKernel(ctx, &points, changes.Row(i))
+		kernel := s.chooseKernel(ctx, &points, changes.Row(i))
 		if ctx.Err() == nil {
-			own.condition(matrix.Block(new(dense.Mat), &points, 0, 0, len(own.w), points.Cols), changes.Row(i))
+			s.processes[i] = *gp.Fit(kernel, &points, changes.Row(i))
 		}
 	})
 	return s, ctx.Err()
@@ -100,32 +98,16 @@ func (s *Surrogate) clock(k int) float64 {
 	return float64(k)
 }
 
-// likeliestKernel chooses from samples that are spread over all of them.
-func (s *Surrogate) likeliestKernel(ctx context.Context, points *dense.Mat, changes []float64) kernel {
-	p, count := s.States+s.Inputs, min(points.Cols, kernelSamples)
-	search := func(regressors int, start []float64) ([]float64, float64) {
-		e := evidence{points: dense.New(regressors, count), targets: make([]float64, count)}
-		for at := range count {
-			// The golden ratio spreads them evenly, and out of step with the length of a run.
-			_, place := math.Modf(float64(at) * math.Phi)
-			sample := at
-			if count < points.Cols {
-				sample = int((float64(at) + place) * float64(points.Cols) / float64(count))
-			}
-			e.targets[at] = changes[sample]
-			for j := range regressors {
-				e.points.Set(j, at, points.At(j, sample))
-			}
-		}
-		return e.likeliest(ctx, start)
-	}
-	logs, deviance := search(p, firstParameters(p))
+// chooseKernel takes the step as a last regressor only if that is clearly likelier.
+func (s *Surrogate) chooseKernel(ctx context.Context, points *dense.Mat, changes []float64) gp.Kernel {
+	p := s.States + s.Inputs
+	kernel, deviance := gp.ChooseKernel(ctx, points, p, changes)
 	if s.period != 1 {
-		if timed, lower := search(p+1, firstParameters(p+1)); lower < deviance-timeEvidence {
-			logs = timed
+		if timed, lower := gp.ChooseKernel(ctx, points, p+1, changes); lower < deviance-timeEvidence {
+			return timed
 		}
 	}
-	return newKernel(logs)
+	return kernel
 }
 
 // Dims returns the numbers of states and inputs.
@@ -133,14 +115,14 @@ func (s *Surrogate) Dims() (states, inputs int) { return s.States, s.Inputs }
 
 // TimeVarying reports whether the model of any state depends on the step.
 func (s *Surrogate) TimeVarying() bool {
-	return slices.ContainsFunc(s.processes, func(p process) bool { return len(p.w) > s.States+s.Inputs })
+	return slices.ContainsFunc(s.processes, func(p gp.Process) bool { return p.Regressors() > s.States+s.Inputs })
 }
 
 // Noise is the standard deviation of each state's one-step error that no smooth model explains.
 func (s *Surrogate) Noise() []float64 {
 	noise := make([]float64, s.States)
 	for i, p := range s.processes {
-		noise[i] = math.Sqrt(p.noise) * s.changes[i]
+		noise[i] = p.Noise() * s.changes[i]
 	}
 	return noise
 }
@@ -155,14 +137,13 @@ func (s *Surrogate) regressors(k int, x, u []float64) []float64 {
 // Predict sets next to x(k+1), and slopes to its [A B] unless that is nil.
 func (s *Surrogate) Predict(k int, x, u, next []float64, slopes *mat.Dense) {
 	z := s.regressors(k, x, u)
-	var work scratch
+	var work gp.Scratch
 	for i := range s.processes {
-		p := &s.processes[i]
 		var row []float64
 		if slopes != nil {
 			row = slopes.RawRowView(i)
 		}
-		next[i] = x[i] + s.changes[i]*p.predict(z[:len(p.w)], row, &work)
+		next[i] = x[i] + s.changes[i]*s.processes[i].Predict(z, row, &work)
 		for j := range row {
 			row[j] *= s.changes[i] / s.sizes[j]
 		}
@@ -176,10 +157,9 @@ func (s *Surrogate) Predict(k int, x, u, next []float64, slopes *mat.Dense) {
 // state of which that is largest. It is near zero among the samples, and grows away from them.
 func (s *Surrogate) Uncertainty(k int, x, u []float64) float64 {
 	z, largest := s.regressors(k, x, u), 0.0
-	var work scratch
+	var work gp.Scratch
 	for i := range s.processes {
-		p := &s.processes[i]
-		largest = max(largest, p.deviation(z[:len(p.w)], &work))
+		largest = max(largest, s.processes[i].Deviation(z, &work))
 	}
 	return largest
 }

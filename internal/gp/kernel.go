@@ -1,4 +1,4 @@
-package ident
+package gp
 
 import (
 	"context"
@@ -12,13 +12,13 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// kernel is the prior of a Gaussian process on regressors z of unit size:
+// Kernel is the prior of a Gaussian process on regressors z of unit size:
 //
 //	k(z, z') = exp(−½ Σ w[j](z[j] − z'[j])²)·(bump + Σ slope[j] z[j] z'[j]) + linear·(1 + z·z')
 //
 // The first term is a linear model whose coefficients change smoothly, as they do along a motion or over time. The
 // second is a linear model that holds everywhere.
-type kernel struct {
+type Kernel struct {
 	// w has the inverse squares of the lengths.
 	w, slope            []float64
 	bump, linear, noise float64
@@ -32,6 +32,8 @@ const (
 	priorSpread = 4
 	// kernelEvaluations bounds the search for the parameters.
 	kernelEvaluations = 45
+	// kernelSamples is the most samples that choose a kernel.
+	kernelSamples = 140
 )
 
 // firstParameters are the logarithms of w, slope, bump, linear and noise from which the search starts.
@@ -45,20 +47,20 @@ func firstParameters(size int) []float64 {
 	return logs
 }
 
-func newKernel(logs []float64) kernel {
+func newKernel(logs []float64) Kernel {
 	values := make([]float64, len(logs))
 	for i, v := range logs {
 		values[i] = math.Exp(v)
 	}
 	size := (len(logs) - 3) / 2
 	rest := values[2*size:]
-	return kernel{
+	return Kernel{
 		w: values[:size], slope: values[size : 2*size], bump: rest[0], linear: rest[1], noise: rest[2] + leastNoise,
 	}
 }
 
 // local sets, for each column of points, the two factors of the first term at z.
-func (k *kernel) local(z []float64, points *dense.Mat, decay, height []float64) {
+func (k *Kernel) local(z []float64, points *dense.Mat, decay, height []float64) {
 	for at := range decay {
 		decay[at], height[at] = 0, k.bump
 	}
@@ -75,13 +77,40 @@ func (k *kernel) local(z []float64, points *dense.Mat, decay, height []float64) 
 }
 
 // localVariance is the first term at z' = z.
-func (k *kernel) localVariance(z []float64) float64 {
+func (k *Kernel) localVariance(z []float64) float64 {
 	variance := k.bump
 	for j, v := range z {
 		variance += k.slope[j] * v * v
 	}
 	return variance
 }
+
+// ChooseKernel maximises the marginal likelihood of the targets, given the first so many rows of points. It uses a
+// few of the samples, spread over all of them. The deviance is lower for the likelier of two kernels.
+func ChooseKernel(ctx context.Context, points *dense.Mat, regressors int, targets []float64) (Kernel, float64) {
+	count := min(points.Cols, kernelSamples)
+	e := evidence{points: dense.New(regressors, count), targets: make([]float64, count)}
+	for at := range count {
+		// The golden ratio spreads them evenly, and out of step with the length of a run.
+		_, place := math.Modf(float64(at) * math.Phi)
+		sample := at
+		if count < points.Cols {
+			sample = int((float64(at) + place) * float64(points.Cols) / float64(count))
+		}
+		e.targets[at] = targets[sample]
+		for j := range regressors {
+			e.points.Set(j, at, points.At(j, sample))
+		}
+	}
+	logs, deviance := e.likeliest(ctx, firstParameters(regressors))
+	return newKernel(logs), deviance
+}
+
+// Regressors is the length of z.
+func (k *Kernel) Regressors() int { return len(k.w) }
+
+// Noise is the standard deviation of the targets about the process.
+func (k *Kernel) Noise() float64 { return math.Sqrt(k.noise) }
 
 // evidence is the marginal likelihood of some samples, as a function of the kernel.
 type evidence struct {

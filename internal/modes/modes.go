@@ -1,4 +1,6 @@
-package ident
+// Package modes finds the modes of a periodic linear plant that its inputs cannot move. The plant m has [A(k) B(k)]
+// for each step of one period.
+package modes
 
 import (
 	"cmp"
@@ -6,64 +8,29 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"lqtui/internal/dense"
 	"lqtui/internal/matrix"
-
-	"gonum.org/v1/gonum/mat"
 )
 
-const (
-	// reachTolerance is the coupling, with every signal of size 1, below which a direction is
-	// out of the inputs' reach.
-	reachTolerance = 1e-9
-	// poleTolerance is the relative distance within which two poles, or two matrices, are the same.
-	poleTolerance = 1e-6
-)
+// reachTolerance is the coupling, with every signal of size 1, below which a direction is out of the inputs' reach.
+const reachTolerance = 1e-9
 
-// Mode is a natural motion of a plant.
-type Mode struct {
-	// State is the one that takes most part in it.
-	State int
-	// Growth is the factor by which it grows in a step: the magnitude of its pole.
-	Growth float64
-	// Pole is for one step. With a period, it is the principal root of the pole for a period.
-	Pole complex128
-}
-
-// UnstableUncontrollableMode returns the fastest unstable mode that no input reaches, or nil. The
-// model must be time-invariant or have the given period; any other gives nil. Sizes are typical
-// ones of the states and inputs. A mode that the gains do move is within reach, whatever the sizes.
-func (m Model) UnstableUncontrollableMode(period int, sizes []float64, gains []*mat.Dense) *Mode {
-	cycle := m.cycle(period, sizes)
-	if len(cycle) == 0 || len(gains) < len(cycle) {
-		return nil
-	}
-	mode := cycle.UncontrollableMode(sizes)
-	if mode == nil {
-		return nil
-	}
-	pole := cmplx.Pow(mode.Pole, complex(float64(len(cycle)), 0))
-	unmoved := func(closed complex128) bool { return cmplx.Abs(closed-pole) <= poleTolerance*cmplx.Abs(pole) }
-	if cmplx.Abs(pole) <= 1+poleTolerance || !slices.ContainsFunc(cycle.Poles(gains), unmoved) {
-		return nil
-	}
-	return mode
-}
-
-// UncontrollableMode takes the model as one period, and returns the mode of largest growth that no input
-// reaches, or nil. Sizes are typical ones of the states and inputs.
-func (m Model) UncontrollableMode(sizes []float64) *Mode {
-	scaled := make(Model, len(m))
+// Uncontrollable finds the mode of largest growth that no input reaches: its pole for one step, and the state that
+// takes most part in it. Sizes are typical ones of the states and inputs.
+func Uncontrollable(m []*mat.Dense, sizes []float64) (pole complex128, state int, found bool) {
+	scaled := make([]*mat.Dense, len(m))
 	for k, e := range m {
 		scaled[k] = &mat.Dense{}
 		scaled[k].Apply(func(i, j int, v float64) float64 { return v * cmp.Or(sizes[j], 1) / cmp.Or(sizes[i], 1) }, e)
 		if !matrix.Finite(scaled[k].RawMatrix().Data) {
-			return nil
+			return 0, 0, false
 		}
 	}
-	hidden := scaled.uncontrollableSubspaces()
+	hidden := uncontrollableSubspaces(scaled)
 	if hidden == nil {
-		return nil
+		return 0, 0, false
 	}
 	// The motion out of reach over a period is quotient·exp(logScale), which as one matrix could overflow.
 	n, count := hidden[0].Dims()
@@ -78,10 +45,10 @@ func (m Model) UncontrollableMode(sizes []float64) *Mode {
 	}
 	var eigen mat.Eigen
 	if !matrix.Finite(quotient.RawMatrix().Data) || !eigen.Factorize(quotient, mat.EigenLeft) {
-		return nil
+		return 0, 0, false
 	}
 	poles := eigen.Values(nil)
-	pole := slices.MaxFunc(poles, func(p, q complex128) int { return cmp.Compare(cmplx.Abs(p), cmplx.Abs(q)) })
+	pole = slices.MaxFunc(poles, func(p, q complex128) int { return cmp.Compare(cmplx.Abs(p), cmplx.Abs(q)) })
 	var vectors mat.CDense
 	eigen.LeftVectorsTo(&vectors)
 	participation := make([]float64, n)
@@ -97,29 +64,13 @@ func (m Model) UncontrollableMode(sizes []float64) *Mode {
 		pole = cmplx.Pow(pole, complex(1/steps, 0))
 	}
 	pole *= complex(math.Exp(logScale/steps), 0)
-	return &Mode{State: matrix.Largest(participation), Growth: cmplx.Abs(pole), Pole: pole}
-}
-
-// cycle is one period of the model, and nil if it does not repeat.
-func (m Model) cycle(period int, sizes []float64) Model {
-	if period > 0 && len(m) >= period {
-		return m[:period]
-	}
-	for _, e := range m[min(1, len(m)):] {
-		for at, v := range e.RawMatrix().Data {
-			row, column := at/len(sizes), at%len(sizes)
-			if math.Abs(v-m[0].At(row, column))*sizes[column] > poleTolerance*sizes[row] {
-				return nil
-			}
-		}
-	}
-	return m[:min(1, len(m))]
+	return pole, matrix.Largest(participation), true
 }
 
 // uncontrollableSubspaces returns, for each step of a period, orthonormal columns that span the complement of
 // what the inputs can reach: of [B, AB, A²B, …] if the period is 1. It is nil if at some step they reach all.
-func (m Model) uncontrollableSubspaces() []*mat.Dense {
-	n, inputs := m.Dims()
+func uncontrollableSubspaces(m []*mat.Dense) []*mat.Dense {
+	n, p := m[0].Dims()
 	type direction struct {
 		step   int
 		vector []float64
@@ -133,8 +84,8 @@ func (m Model) uncontrollableSubspaces() []*mat.Dense {
 		}
 	}
 	for k, e := range m {
-		size := mat.Norm(e.Slice(0, n, n, n+inputs), 2)
-		for j := range inputs {
+		size := mat.Norm(e.Slice(0, n, n, p), 2)
+		for j := range p - n {
 			arrive(k, mat.Col(nil, n+j, e), size)
 		}
 	}

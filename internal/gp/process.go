@@ -1,4 +1,6 @@
-package ident
+// Package gp is Gaussian process regression of one signal on a few regressors z, all scaled to unit size. Samples
+// are the columns of a matrix of points. The process uses its first rows, and ignores any further entries of z.
+package gp
 
 import (
 	"math"
@@ -10,10 +12,10 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// process is a Gaussian process for one signal, in the span of its kernel at a few anchors and of the linear model.
+// Process is a Gaussian process for one signal, in the span of its kernel at a few anchors and of the linear model.
 // So a prediction takes the same time however many samples there were.
-type process struct {
-	kernel
+type Process struct {
+	Kernel
 	// anchors has a column for each, and anchorRoot is the Cholesky factor of their local covariance.
 	anchors, anchorRoot dense.Mat
 	// weights are those of the local term at each anchor. plane is the linear model, with its constant first.
@@ -25,13 +27,15 @@ type process struct {
 // mostAnchors bounds the time of a prediction.
 const mostAnchors = 180
 
-// condition fits the process to samples, which are the columns of points.
-func (p *process) condition(points *dense.Mat, targets []float64) {
+// Fit conditions a kernel's prior on the samples.
+func Fit(kernel Kernel, points *dense.Mat, targets []float64) *Process {
+	p := &Process{Kernel: kernel}
+	points = matrix.Block(new(dense.Mat), points, 0, 0, p.Regressors(), points.Cols)
 	features, chosen := p.features(points)
 	size, count, anchors := points.Rows, points.Cols, len(chosen)
 	unknowns := anchors + 1 + size
 	system := dense.New(unknowns+1, count+unknowns)
-	deviation, scale := math.Sqrt(p.noise), math.Sqrt(p.linear)
+	deviation, scale := p.Noise(), math.Sqrt(p.linear)
 	for i := range unknowns {
 		row := system.Row(i)
 		switch {
@@ -62,11 +66,12 @@ func (p *process) condition(points *dense.Mat, targets []float64) {
 	p.weights, p.plane = solution[:anchors], solution[anchors:]
 	p.anchorRoot.DivideLower(p.weights)
 	matrix.Scale(p.plane, scale)
+	return p
 }
 
 // features factors the samples' local covariance by Cholesky with pivoting. Each anchor is the sample that those
 // before it explain least, and they stop once what is left is well below the noise.
-func (p *process) features(points *dense.Mat) (features dense.Mat, chosen []int) {
+func (p *Process) features(points *dense.Mat) (features dense.Mat, chosen []int) {
 	const belowNoise, rounding = 0.05, 1e-9
 	count := points.Cols
 	features = dense.New(min(count, mostAnchors), count)
@@ -96,11 +101,12 @@ func (p *process) features(points *dense.Mat) (features dense.Mat, chosen []int)
 	return features, chosen
 }
 
-// scratch is the storage of one prediction.
-type scratch struct{ decay, height [mostAnchors]float64 }
+// Scratch is the storage of one prediction.
+type Scratch struct{ decay, height [mostAnchors]float64 }
 
-// predict is the mean at z. If slopes is not nil, it gets the derivatives in the first regressors.
-func (p *process) predict(z, slopes []float64, s *scratch) float64 {
+// Predict is the mean at z. If slopes is not nil, it gets the derivatives in the first regressors.
+func (p *Process) Predict(z, slopes []float64, s *Scratch) float64 {
+	z = z[:p.Regressors()]
 	decay, height := s.decay[:len(p.weights)], s.height[:len(p.weights)]
 	p.local(z, &p.anchors, decay, height)
 	floats.Mul(decay, p.weights)
@@ -113,8 +119,9 @@ func (p *process) predict(z, slopes []float64, s *scratch) float64 {
 	return local + p.plane[0] + floats.Dot(p.plane[1:], z)
 }
 
-// deviation is the standard deviation of the mean at z.
-func (p *process) deviation(z []float64, s *scratch) float64 {
+// Deviation is the standard deviation of the mean at z.
+func (p *Process) Deviation(z []float64, s *Scratch) float64 {
+	z = z[:p.Regressors()]
 	anchors := len(p.weights)
 	features := make([]float64, p.precision.Rows)
 	local := features[:anchors]
