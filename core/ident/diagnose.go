@@ -10,7 +10,7 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// Violation is an assumption that the residuals speak against.
+// Violation is an assumption that the residuals contradict.
 type Violation int
 
 // The violations.
@@ -34,7 +34,7 @@ type Diagnosis struct {
 	Share float64
 }
 
-// probe is a regressor that a linear plant of the declared period has no use for.
+// probe is an extra regressor, whose coefficient is zero for a linear plant of the declared period.
 type probe struct {
 	violation Violation
 	// of is given a sample in units of each signal's size, and its place in its run from 0 to 1.
@@ -80,7 +80,7 @@ func (f *Fit) Diagnose(ctx context.Context) Diagnosis {
 		if f.Steps[k].Samples < p+2 || f.Steps[k].Rank < p {
 			continue
 		}
-		f.probed(&a, k, all).Triangulate(p)
+		f.stackWithProbes(&a, k, all).Triangulate(p)
 		spare := float64(a.Cols - p)
 		steps++
 		for at := range evidence {
@@ -119,8 +119,8 @@ func (f *Fit) Diagnose(ctx context.Context) Diagnosis {
 	return found
 }
 
-// probed sets dst = [D(k); X(k+1); the probes], for at most a few thousand evenly spaced samples.
-func (f *Fit) probed(dst *dense.Mat, k int, all []probe) *dense.Mat {
+// stackWithProbes sets dst = [D(k); X(k+1); the probes], for at most a few thousand evenly spaced samples.
+func (f *Fit) stackWithProbes(dst *dense.Mat, k int, all []probe) *dense.Mat {
 	const mostSamples = 4000
 	n, m := f.data.States, f.data.Inputs
 	var stack dense.Mat

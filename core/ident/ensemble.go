@@ -36,8 +36,8 @@ type Ensemble struct {
 	// Names of the states and then the inputs, for messages. They are optional.
 	Names []string
 
-	// unsnapped keeps the entries of the fit that are within rounding of zero.
-	unsnapped bool
+	// keepTinyEntries keeps the entries of the fit that are within rounding of zero.
+	keepTinyEntries bool
 }
 
 func (e *Ensemble) validate(horizon int) error {
@@ -143,13 +143,13 @@ func (e *Ensemble) EarlySizes() []float64 {
 
 // earlySize is the largest magnitude in the first few samples of a signal. A signal that rests at the size of rounding
 // and then leaps has not grown, so its samples count from the leap.
-func earlySize(samples []float64, first, stride, few int) (size float64) {
-	const resting, leap = 1e3, 1e9
-	peak, left := 0.0, few
+func earlySize(samples []float64, first, stride, count int) (size float64) {
+	const restingRatio, jumpRatio = 1e3, 1e9
+	peak, left := 0.0, count
 	for at := first; at < len(samples); at += stride {
 		v := max(samples[at], -samples[at])
-		if peak > 0 && peak <= resting*size && v > leap*peak {
-			left = few
+		if peak > 0 && peak <= restingRatio*size && v > jumpRatio*peak {
+			left = count
 		}
 		if left > 0 {
 			size = max(size, v)

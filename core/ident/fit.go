@@ -45,8 +45,8 @@ type Fit struct {
 const (
 	// exactMisfit is the misfit that rounding can explain.
 	exactMisfit = 1e-9
-	// lastDigit is the relative spacing of float64 numbers.
-	lastDigit = 0x1p-52
+	// machineEpsilon is the relative spacing of float64 numbers.
+	machineEpsilon = 0x1p-52
 )
 
 // Assess measures the rank of the data at every step of a horizon and fits them. Data that
@@ -60,13 +60,13 @@ func Assess(ctx context.Context, data Ensemble, horizon int) (*Fit, error) {
 	f := &Fit{data: data, horizon: horizon, Steps: make([]StepRank, phases), Model: make(Model, phases)}
 	fits, early := make([]stepFit, phases), data.EarlySizes()
 	batches := (phases + batch - 1) / batch
-	steppers := make([]*stepper, par.Workers(batches, float64(phases)*(3000+10*math.Pow(float64(p), 3))))
-	par.Do(len(steppers), batches, func(worker, i int) {
-		if steppers[worker] == nil {
-			steppers[worker] = &stepper{data: &f.data, early: early}
+	fitters := make([]*stepFitter, par.Workers(batches, float64(phases)*(3000+10*math.Pow(float64(p), 3))))
+	par.Do(len(fitters), batches, func(worker, i int) {
+		if fitters[worker] == nil {
+			fitters[worker] = &stepFitter{data: &f.data, earlySizes: early}
 		}
 		for k := i * batch; k < min((i+1)*batch, phases) && ctx.Err() == nil; k++ {
-			fits[k] = steppers[worker].fit(k)
+			fits[k] = fitters[worker].fit(k)
 		}
 	})
 	if err := ctx.Err(); err != nil {
@@ -117,9 +117,9 @@ func (f *Fit) Covers(horizon int) error {
 }
 
 // Perturbed fits the records again, with each value moved by about its rounding. That fit keeps the
-// entries that look like zero, which may as well be an effect that rounding hides.
+// entries that are within rounding of zero, since they may be small but real effects.
 func (f *Fit) Perturbed(ctx context.Context, random *rand.Rand) (*Fit, error) {
-	size := max(lastDigit, f.data.Precision/2)
+	size := max(machineEpsilon, f.data.Precision/2)
 	perturb := func(values []float64) []float64 {
 		moved := make([]float64, len(values))
 		for i, v := range values {
@@ -128,7 +128,7 @@ func (f *Fit) Perturbed(ctx context.Context, random *rand.Rand) (*Fit, error) {
 		return moved
 	}
 	other := f.data
-	other.Runs, other.unsnapped = make([]Run, len(other.Runs)), true
+	other.Runs, other.keepTinyEntries = make([]Run, len(other.Runs)), true
 	for j, run := range f.data.Runs {
 		other.Runs[j] = Run{X: perturb(run.X), U: perturb(run.U)}
 	}

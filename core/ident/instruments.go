@@ -22,10 +22,10 @@ const (
 	// blocks is the number of parts that the samples are cut into. The last third is held out, and each is left
 	// out in turn to find the error of the fit.
 	blocks = 12
-	// clearlyBetter is the ratio of held-out errors below which the instruments win.
-	clearlyBetter = 0.7
-	// standardErrors is how far the two fits must be apart for that to be bias.
-	standardErrors = 3.5
+	// maxErrorRatio is the ratio of held-out errors below which the instruments win.
+	maxErrorRatio = 0.7
+	// biasStandardErrors is how far the two fits must be apart for that to be bias.
+	biasStandardErrors = 3.5
 	// explainedTolerance is the share of the one-step error, beyond chance, that the instruments may explain before the
 	// error is taken for more than noise.
 	explainedTolerance = 0.05
@@ -83,7 +83,7 @@ func (f *Fit) Instrumented(ctx context.Context) *Instruments {
 		Fit:    &fit,
 		Valid:  explained < chanceMargin*chance+explainedTolerance*float64(len(f.Steps)),
 		Clean:  explained < chanceMargin*chance,
-		Better: instrumentedError < clearlyBetter*ordinaryError && fit.differsFrom(f.Model),
+		Better: instrumentedError < maxErrorRatio*ordinaryError && fit.differsFrom(f.Model),
 	}
 }
 
@@ -95,7 +95,7 @@ func (f *Fit) differsFrom(model Model) bool {
 			for _, other := range f.jackknife {
 				squares += math.Pow(other[k].RawMatrix().Data[at]-v, 2)
 			}
-			if math.Abs(model[k].RawMatrix().Data[at]-v) > standardErrors*math.Sqrt(squares*(blocks-1)/blocks) {
+			if math.Abs(model[k].RawMatrix().Data[at]-v) > biasStandardErrors*math.Sqrt(squares*(blocks-1)/blocks) {
 				return true
 			}
 		}

@@ -30,9 +30,9 @@ func estimateNoise(fits []stepFit, n, p int) []float64 {
 	}
 	matrix.Scale(variance, 1/float64(spare))
 
-	parts, seen, expected := make([]float64, n), make([]float64, n), make([]float64, n)
+	parts, observed, expected := make([]float64, n), make([]float64, n), make([]float64, n)
 	for range rounds {
-		clear(seen)
+		clear(observed)
 		clear(expected)
 		for _, step := range redundant {
 			for i, squares := range step.residual {
@@ -44,14 +44,14 @@ func estimateNoise(fits []stepFit, n, p int) []float64 {
 				parts[i] += variance[i]
 				for j := 0; j < n && total > 0; j++ {
 					share := parts[j] / total
-					seen[j] += share * squares / total
+					observed[j] += share * squares / total
 					expected[j] += share * float64(step.Samples-p)
 				}
 			}
 		}
 		for j := range variance {
 			if expected[j] > 0 {
-				variance[j] *= seen[j] / expected[j]
+				variance[j] *= observed[j] / expected[j]
 			}
 		}
 	}
@@ -67,16 +67,16 @@ func estimateNoise(fits []stepFit, n, p int) []float64 {
 // raiseFloor allows for noise on the states. Scaling the rows makes a state that is all
 // noise look well excited, so each state is judged as well as the weakest direction.
 func (f *stepFit) raiseFloor(noise []float64) {
-	const mostly = 0.5
+	const dominantShare = 0.5
 	root, spread := math.Sqrt(float64(f.Samples)), 0.0
 	for i, sigma := range noise {
 		spread = math.Hypot(spread, sigma*f.weakest[i])
 	}
 	f.Floor = max(f.Floor, spread*root)
-	for i, own := range f.own {
+	for i, own := range f.ownNorms {
 		if share := noise[i] * root / own; share*f.Sigma > f.Floor {
 			f.Floor = share * f.Sigma
-			if share > mostly {
+			if share > dominantShare {
 				f.Signal = i
 			}
 		}
@@ -88,9 +88,9 @@ func (f *stepFit) raiseFloor(noise []float64) {
 // Of the regressors' moments G = DD', the noise makes up N. Least squares then gives Ê = E(I − NG⁻¹), so the plant is
 // ÊN(G − N)⁻¹ away. That holds while the signal outweighs the noise, which is while G − 2N is positive definite.
 func (f *Fit) allowForBias(r *Region) {
-	// From few samples of mere noise, a coefficient's interval is still ±2 or wider, which holds any ordinary plant.
+	// With few samples, even of pure noise, a coefficient's interval is at least ±2, which contains any ordinary plant.
 	const confidence, halfWidth = 0.95, 2
-	few := math.Pow(r.Radius(confidence)/halfWidth, 2)
+	fewSamples := math.Pow(r.Radius(confidence)/halfWidth, 2)
 	p := f.data.States + f.data.Inputs
 	moments := make([]mat.SymDense, len(f.Steps))
 	for k := range moments {
@@ -99,7 +99,7 @@ func (f *Fit) allowForBias(r *Region) {
 	}
 	for k := range moments {
 		all, samples := mat.NewSymDense(p, nil), 0
-		for _, step := range f.stepsBehind(k) {
+		for _, step := range f.pooledSteps(k) {
 			all.AddSym(all, &moments[step])
 			samples += f.Steps[step].Samples
 		}
@@ -107,13 +107,13 @@ func (f *Fit) allowForBias(r *Region) {
 		for j, sigma := range f.data.Noise {
 			noise[j] = float64(samples-p) * sigma * sigma
 		}
-		signal := inverseLess(all, noise, 1)
-		if inverseLess(all, noise, 2) == nil {
-			if signal = inverseLess(all, noise, 0); signal == nil {
+		signal := denoisedInverse(all, noise, 1)
+		if denoisedInverse(all, noise, 2) == nil {
+			if signal = denoisedInverse(all, noise, 0); signal == nil {
 				continue // the step has no full rank, and so no region
 			}
-			if float64(samples-p) > few {
-				r.lose(signal, noise)
+			if float64(samples-p) > fewSamples {
+				r.markLostState(signal, noise)
 			}
 		}
 		// The shift is measured in the units of Υ.
@@ -124,8 +124,8 @@ func (f *Fit) allowForBias(r *Region) {
 	}
 }
 
-// stepsBehind lists the steps whose samples make the fit at step k.
-func (f *Fit) stepsBehind(k int) (steps []int) {
+// pooledSteps lists the steps whose samples make the fit at step k.
+func (f *Fit) pooledSteps(k int) (steps []int) {
 	const furthest = 50
 	count, reach := len(f.Steps), 0
 	if f.Pooling != nil {
@@ -139,23 +139,23 @@ func (f *Fit) stepsBehind(k int) (steps []int) {
 	return steps
 }
 
-// inverseLess is (G − times·N)⁻¹ for a diagonal N, or nil if that is not positive definite.
-func inverseLess(moments *mat.SymDense, noise []float64, times float64) *mat.SymDense {
-	less := mat.NewSymDense(len(noise), nil)
-	less.CopySym(moments)
+// denoisedInverse is (G − times·N)⁻¹ for a diagonal N, or nil if that is not positive definite.
+func denoisedInverse(moments *mat.SymDense, noise []float64, times float64) *mat.SymDense {
+	denoised := mat.NewSymDense(len(noise), nil)
+	denoised.CopySym(moments)
 	for j, v := range noise {
-		less.SetSym(j, j, less.At(j, j)-times*v)
+		denoised.SetSym(j, j, denoised.At(j, j)-times*v)
 	}
 	var factor mat.Cholesky
-	if !factor.Factorize(less) {
+	if !factor.Factorize(denoised) {
 		return nil
 	}
-	_ = factor.InverseTo(less) // it only warns of scaling
-	return less
+	_ = factor.InverseTo(denoised) // it only warns of scaling
+	return denoised
 }
 
-// lose records the state in which noise has the largest share.
-func (r *Region) lose(inverse *mat.SymDense, noise []float64) {
+// markLostState records the state in which noise has the largest share.
+func (r *Region) markLostState(inverse *mat.SymDense, noise []float64) {
 	shares := make([]float64, len(noise))
 	for j, v := range noise {
 		shares[j] = v * inverse.At(j, j)

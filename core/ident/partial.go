@@ -9,72 +9,72 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// stuckMisfit is the residual, relative to its state, that a step without full rank may
+// maxPartialMisfit is the residual, relative to its state, that a step without full rank may
 // leave. A larger one means that the plant's state has a part which the records lack.
-const stuckMisfit = 1e-7
+const maxPartialMisfit = 1e-7
 
-// lookCloser handles a step without clearly full rank. Its data are still enough if the
+// fitRankDeficient handles a step without clearly full rank. Its data are still enough if the
 // inputs are independent of the states that occur, which then are all the plant can reach.
 // If so, it overwrites y with the fit of least norm.
-func (s *stepper) lookCloser(f *stepFit, y *dense.Mat, k int) {
+func (s *stepFitter) fitRankDeficient(f *stepFit, y *dense.Mat, k int) {
 	n, m := s.data.States, s.data.Inputs
-	f.own = nil
+	f.ownNorms = nil
 	whole := matrix.Decompose(s.triangle(0, n+m), 0)
 	f.Sigma, f.weakest = whole.Values[len(whole.Values)-1], whole.Weakest()
 
-	states := matrix.Decompose(s.triangle(0, n), max(stateTolerance, s.blur()))
-	inputs, tolerance := s.triangle(n, n+m), max(inputTolerance, s.blur())
+	states := matrix.Decompose(s.triangle(0, n), max(stateTolerance, s.roundingFloor()))
+	inputs, tolerance := s.triangle(n, n+m), max(inputTolerance, s.roundingFloor())
 	free := s.freeInputs(states, inputs, tolerance)
-	// A direction barely above the records' rounding may pass for the source of any input.
-	for free.Rank < m && states.Rank > 0 && states.Values[states.Rank-1] < 30*s.blur() {
+	// A direction of the states that is barely above rounding can seem to explain any input, so it is dropped.
+	for free.Rank < m && states.Rank > 0 && states.Values[states.Rank-1] < 30*s.roundingFloor() {
 		states.Rank--
 		free = s.freeInputs(states, inputs, tolerance)
 	}
 	f.StateRank, f.Rank = states.Rank, states.Rank+free.Rank
 
-	alone := matrix.Decompose(inputs, tolerance)
+	inputsAlone := matrix.Decompose(inputs, tolerance)
 	switch {
 	case f.Rank == n+m:
 	case f.Samples < n+m && (k == 0 || f.Samples < states.Rank+m):
 		f.Lack = TooFew
-	case s.growth > blownUp || s.growth*s.blur() > 0.01:
+	case s.growth > blowUpGrowth || s.growth*s.roundingFloor() > 0.01:
 		f.Lack = BlownUp
-	case alone.Rank < m:
-		f.Lack, f.Signal = InputUnexcited, n+matrix.Largest(alone.Weakest())
+	case inputsAlone.Rank < m:
+		f.Lack, f.Signal = InputUnexcited, n+matrix.Largest(inputsAlone.Weakest())
 	case free.Rank < m:
 		f.Lack, f.Signal = InputFollowsState, n+matrix.Largest(free.Weakest())
-	case k == 0 || s.reached(k, f.Samples) > states.Rank:
+	case k == 0 || s.reachedRank(k, f.Samples) > states.Rank:
 		f.Lack = StateUnexcited
 	}
 	if f.Lack == Enough {
-		s.fitWithin(f, y, states)
+		s.fitInSubspace(f, y, states)
 	}
 }
 
 // freeInputs decomposes the part of the inputs that the states which occur do not explain.
 // Feedback magnifies the rounding of the states, so in rounded records each input is
 // discounted by the gain that would explain it.
-func (s *stepper) freeInputs(states *matrix.SVD, inputs *mat.Dense, tolerance float64) *matrix.SVD {
+func (s *stepFitter) freeInputs(states *matrix.SVD, inputs *mat.Dense, tolerance float64) *matrix.SVD {
 	m, columns := inputs.Dims()
 	if states.Rank == columns {
 		return matrix.Decompose(mat.NewDense(m, 1, nil), tolerance)
 	}
-	var turned mat.Dense
-	turned.Mul(inputs, &states.V)
+	var rotated mat.Dense
+	rotated.Mul(inputs, &states.V)
 	for i := 0; i < m && s.data.Precision > 0; i++ {
-		row := turned.RawRowView(i)
+		row := rotated.RawRowView(i)
 		gain := []float64{1}
 		for j, value := range states.Values[:states.Rank] {
 			gain = append(gain, row[j]/value)
 		}
 		matrix.Scale(row, 1/matrix.Norm(gain))
 	}
-	return matrix.Decompose(turned.Slice(0, m, states.Rank, columns), tolerance)
+	return matrix.Decompose(rotated.Slice(0, m, states.Rank, columns), tolerance)
 }
 
-// reached is the rank of the states that step k−1 leads to, if experiments end there and so
+// reachedRank is the rank of the states that step k−1 leads to, if experiments end there and so
 // are missing from X(k). Otherwise it is 0.
-func (s *stepper) reached(k, samples int) int {
+func (s *stepFitter) reachedRank(k, samples int) int {
 	n, p := s.data.States, s.data.States+s.data.Inputs
 	var all, next dense.Mat
 	if s.data.stack(&all, k-1).Cols == samples {
@@ -89,11 +89,11 @@ func (s *stepper) reached(k, samples int) int {
 	next.Triangulate(n)
 	// The margin keeps a direction that fades through the tolerance from counting.
 	return matrix.Decompose(matrix.ToDense(matrix.Block(&all, &next, 0, 0, n, min(n, next.Cols))),
-		100*max(stateTolerance, s.blur())).Rank
+		100*max(stateTolerance, s.roundingFloor())).Rank
 }
 
-// fitWithin fits in the coordinates [U_r'x; u] of the states that occur.
-func (s *stepper) fitWithin(f *stepFit, y *dense.Mat, states *matrix.SVD) {
+// fitInSubspace fits in the coordinates [U_r'x; u] of the states that occur.
+func (s *stepFitter) fitInSubspace(f *stepFit, y *dense.Mat, states *matrix.SVD) {
 	n, m, columns := s.data.States, s.data.Inputs, y.Cols
 	basis := mat.NewDense(f.Rank, n+m, nil)
 	for i := range states.Rank {
@@ -112,9 +112,9 @@ func (s *stepper) fitWithin(f *stepFit, y *dense.Mat, states *matrix.SVD) {
 	matrix.Block(&reduced, &system, f.Rank, 0, n, f.Rank)
 	for i := range n {
 		system.DivideLower(reduced.Row(i))
-		// What the dropped directions did to the next state is rounding too.
+		// The effect of the dropped directions on the next state also counts as rounding.
 		rest := matrix.Norm(system.Row(f.Rank + i)[f.Rank:])
-		if f.Rank < n+m && rest > max(stuckMisfit, 1e3*s.rounding(reduced.Row(i))) {
+		if f.Rank < n+m && rest > max(maxPartialMisfit, 1e3*s.residualFloor(reduced.Row(i))) {
 			f.Lack = StateUnexcited
 		}
 	}

@@ -26,18 +26,18 @@ type Pooling struct {
 }
 
 const (
-	// leastPooled is the fewest steps in which smoothness can show.
-	leastPooled = 4
-	// Beyond thoroughPooling operations for one pass over all rows, one order is tried. Beyond
-	// largestPooling, none.
-	thoroughPooling = 2e8
-	largestPooling  = 2e10
+	// minPooledSteps is the fewest steps in which smoothness can show.
+	minPooledSteps = 4
+	// Beyond maxWorkAllOrders operations for one pass over all rows, one order is tried. Beyond
+	// maxPoolingWork, none.
+	maxWorkAllOrders = 2e8
+	maxPoolingWork   = 2e10
 )
 
 // Poolable reports whether the fit has enough steps, all of full rank, and is not too large.
 func (f *Fit) Poolable() bool {
 	p := f.data.States + f.data.Inputs
-	return f.History == 0 && len(f.Steps) >= leastPooled && f.poolingWork() <= largestPooling &&
+	return f.History == 0 && len(f.Steps) >= minPooledSteps && f.poolingWork() <= maxPoolingWork &&
 		!slices.ContainsFunc(f.Steps, func(s StepRank) bool { return s.Lack != Enough || s.Rank < p })
 }
 
@@ -60,7 +60,7 @@ func (f *Fit) Pooled(ctx context.Context) (*Fit, error) {
 		noise[i] = max(sigma*sigma/sizes[i]/sizes[i], 1e-24)
 	}
 	orders, stop := []int{1, 2, 3}, func() bool { return ctx.Err() != nil }
-	if f.poolingWork() > thoroughPooling {
+	if f.poolingWork() > maxWorkAllOrders {
 		orders = []int{2}
 	}
 	rows := make([]*smoother.Solution, n)
@@ -112,7 +112,7 @@ func (f *Fit) typicalSizes() (sizes []float64, samples int) {
 // small part of the time of [Fit.Pooled].
 func (f *Fit) Smooth() bool {
 	// Differences of this order remove a smooth change. Halved at each order, they keep 40% of any noise.
-	const order, faint = 12, 1e-7
+	const order, tolerance = 12, 1e-7
 	if !f.Poolable() || len(f.Steps) < 2*order {
 		return false
 	}
@@ -130,7 +130,7 @@ func (f *Fit) Smooth() bool {
 					left[k] = (series[k+1] - series[k]) / 2
 				}
 			}
-			if slices.ContainsFunc(left, func(v float64) bool { return !(math.Abs(v) < faint) }) {
+			if slices.ContainsFunc(left, func(v float64) bool { return !(math.Abs(v) < tolerance) }) {
 				return false
 			}
 		}

@@ -17,10 +17,10 @@ const (
 	stateTolerance = 1e-12
 	// inputTolerance is how much of an input must be independent of the state.
 	inputTolerance = 1e-10
-	// clearlyFull is the singular value above which no closer look is needed.
-	clearlyFull = 1e-7
-	// blownUp is the growth after which an absent direction may have been lost to rounding.
-	blownUp = 1e6
+	// fullRankSigma is the singular value above which the rank is certainly full.
+	fullRankSigma = 1e-7
+	// blowUpGrowth is the growth after which an absent direction may have been lost to rounding.
+	blowUpGrowth = 1e6
 )
 
 // Deficiency is what keeps the data at one step from being enough.
@@ -58,15 +58,15 @@ type StepRank struct {
 	Signal int
 }
 
-// stepper analyses one step after another, reusing its storage.
-type stepper struct {
-	data  *Ensemble
-	early []float64
+// stepFitter analyses one step after another, reusing its storage.
+type stepFitter struct {
+	data       *Ensemble
+	earlySizes []float64
 
 	// After reduce, a holds [L; Y] and the residual beside Y, where D = diag(size)·L·Q.
-	a          dense.Mat
-	size, gain []float64 // gain discounts the input rows for growth
-	growth     float64
+	a                dense.Mat
+	size, rowWeights []float64 // rowWeights discount the input rows for growth
+	growth           float64
 
 	t1, t2, t3 dense.Mat
 	eigen      dense.Eigen
@@ -79,21 +79,21 @@ type stepFit struct {
 	residual []float64 // sum of squares for each state
 	misfit   float64   // the largest residual relative to its state
 	weakest  []float64 // the least excited direction, divided by the rows' sizes
-	// own is, for each state, the length of the part of its row that the other signals do
+	// ownNorms is, for each state, the length of the part of its row that the other signals do
 	// not explain. It is nil without clearly full rank.
-	own []float64
+	ownNorms []float64
 }
 
-func (s *stepper) reduce(k int) {
+func (s *stepFitter) reduce(k int) {
 	n, p := s.data.States, s.data.States+s.data.Inputs
 	a := s.data.stack(&s.a, k)
-	s.size, s.gain = s.size[:0], s.gain[:0]
+	s.size, s.rowWeights = s.size[:0], s.rowWeights[:0]
 	var grown [2]float64
 	for i := range a.Rows {
 		size := matrix.Norm(a.Row(i))
-		if i < p && s.early[i] > 0 {
+		if i < p && s.earlySizes[i] > 0 {
 			kind := min(i/n, 1)
-			grown[kind] = max(grown[kind], size/s.early[i]/math.Sqrt(float64(max(a.Cols, 1))))
+			grown[kind] = max(grown[kind], size/s.earlySizes[i]/math.Sqrt(float64(max(a.Cols, 1))))
 		}
 		if size < 1e-300 {
 			size = 1
@@ -104,15 +104,15 @@ func (s *stepper) reduce(k int) {
 	}
 	s.growth = max(1, grown[0])
 	for i := range p {
-		s.gain = append(s.gain, 1)
+		s.rowWeights = append(s.rowWeights, 1)
 		if i >= n {
-			s.gain[i] = min(1, max(1, grown[1])/s.growth)
+			s.rowWeights[i] = min(1, max(1, grown[1])/s.growth)
 		}
 	}
 	a.Triangulate(p)
 }
 
-func (s *stepper) fit(k int) stepFit {
+func (s *stepFitter) fit(k int) stepFit {
 	s.reduce(k)
 	n, p := s.data.States, s.data.States+s.data.Inputs
 	f := stepFit{StepRank: StepRank{Samples: s.a.Cols}}
@@ -121,13 +121,13 @@ func (s *stepper) fit(k int) stepFit {
 		return f
 	}
 	scaled := matrix.Block(&s.t1, &s.a, p, 0, n, min(p, f.Samples))
-	if f.Samples >= p && s.smallest(&f) && f.Sigma > max(clearlyFull, s.blur()) {
+	if f.Samples >= p && s.smallestSigma(&f) && f.Sigma > max(fullRankSigma, s.roundingFloor()) {
 		f.Rank, f.StateRank = p, n
 		for i := range n {
 			s.a.DivideLower(scaled.Row(i))
 		}
 	} else {
-		s.lookCloser(&f, scaled, k)
+		s.fitRankDeficient(&f, scaled, k)
 	}
 	for i, v := range f.weakest {
 		if math.Abs(v) > math.Abs(f.weakest[f.Signal]) && f.Lack <= StateUnexcited {
@@ -146,7 +146,7 @@ func (s *stepper) fit(k int) stepFit {
 	f.residual = make([]float64, n)
 	for i := range n {
 		row := scaled.Row(i)
-		explained := s.rounding(row)
+		roundingResidual := s.residualFloor(row)
 		for j, v := range row {
 			row[j] = v * s.size[p+i] / s.size[j]
 			if math.Abs(v) < zero {
@@ -155,7 +155,7 @@ func (s *stepper) fit(k int) stepFit {
 		}
 		if f.Samples > p {
 			rest := matrix.Norm(s.a.Row(p + i)[p:])
-			if rest > explained {
+			if rest > roundingResidual {
 				f.misfit = max(f.misfit, rest)
 			}
 			f.residual[i] = rest * s.size[p+i] * rest * s.size[p+i]
@@ -166,44 +166,46 @@ func (s *stepper) fit(k int) stepFit {
 }
 
 // negligibleEntry is the size below which rounding alone explains an entry of the scaled fit.
-func (s *stepper) negligibleEntry(sigma float64) float64 {
+func (s *stepFitter) negligibleEntry(sigma float64) float64 {
 	const (
 		roundingError = 2e-15
 		ceiling       = 1e-11
 		slightGrowth  = 10
 	)
-	if s.data.unsnapped {
+	if s.data.keepTinyEntries {
 		return 0
 	}
 	if s.growth >= slightGrowth {
 		// Sigma discounts the inputs for growth, which does not add to the error of the scaled fit.
-		sigma /= s.gain[s.data.States]
+		sigma /= s.rowWeights[s.data.States]
 	}
 	return min(roundingError/sigma, ceiling)
 }
 
-// blur is the largest singular value that rounding the records can give the scaled D(k).
-func (s *stepper) blur() float64 { return s.data.Precision * math.Sqrt(float64(len(s.gain))) }
+// roundingFloor is the largest singular value that rounding the records can give the scaled D(k).
+func (s *stepFitter) roundingFloor() float64 {
+	return s.data.Precision * math.Sqrt(float64(len(s.rowWeights)))
+}
 
-// rounding is the largest residual that rounding the records can leave in a row of the
+// residualFloor is the largest residual that rounding the records can leave in a row of the
 // scaled fit.
-func (s *stepper) rounding(row []float64) float64 {
+func (s *stepFitter) residualFloor(row []float64) float64 {
 	if s.data.Precision == 0 {
 		return 0
 	}
 	return s.data.Precision * (1 + floats.Norm(row, 1))
 }
 
-// smallest finds the smallest singular value of L from the largest of its inverse.
-func (s *stepper) smallest(f *stepFit) bool {
-	p := len(s.gain)
+// smallestSigma finds the smallest singular value of L from the largest of its inverse.
+func (s *stepFitter) smallestSigma(f *stepFit) bool {
+	p := len(s.rowWeights)
 	inverse := s.t2.Shape(p, p).Zero()
 	for i := range p {
 		row := inverse.Row(i)
 		row[i] = 1
 		s.a.DivideLower(row[:i+1])
 		for j := s.data.States; j <= i; j++ {
-			row[j] /= s.gain[j]
+			row[j] /= s.rowWeights[j]
 		}
 	}
 	gram := s.t3.MulT(inverse, inverse)
@@ -223,9 +225,9 @@ func (s *stepper) smallest(f *stepFit) bool {
 		v, next = next, v
 		matrix.Scale(v, 1/matrix.Norm(v))
 	}
-	f.own = make([]float64, s.data.States)
-	for i := range f.own {
-		f.own[i] = s.size[i] / math.Sqrt(gram.At(i, i))
+	f.ownNorms = make([]float64, s.data.States)
+	for i := range f.ownNorms {
+		f.ownNorms[i] = s.size[i] / math.Sqrt(gram.At(i, i))
 	}
 	if !s.eigen.Factor(gram, false) {
 		return false
@@ -234,11 +236,11 @@ func (s *stepper) smallest(f *stepFit) bool {
 	return true
 }
 
-// triangle returns rows from to to of L, discounted for growth.
-func (s *stepper) triangle(from, to int) *mat.Dense {
-	matrix.Block(&s.t2, &s.a, from, 0, to-from, min(len(s.gain), s.a.Cols))
+// triangle returns the rows [from, to) of L, discounted for growth.
+func (s *stepFitter) triangle(from, to int) *mat.Dense {
+	matrix.Block(&s.t2, &s.a, from, 0, to-from, min(len(s.rowWeights), s.a.Cols))
 	for i := range s.t2.Rows {
-		matrix.Scale(s.t2.Row(i), s.gain[from+i])
+		matrix.Scale(s.t2.Row(i), s.rowWeights[from+i])
 	}
 	return matrix.ToDense(&s.t2)
 }
@@ -246,11 +248,11 @@ func (s *stepper) triangle(from, to int) *mat.Dense {
 // Spectrum returns the singular values of the scaled D(k), largest first, and the
 // combination of signals that is least excited. Both are nil for a step with no samples.
 func (f *Fit) Spectrum(k int) (values, weakest []float64) {
-	s := stepper{data: &f.data, early: f.data.EarlySizes()}
+	s := stepFitter{data: &f.data, earlySizes: f.data.EarlySizes()}
 	s.reduce(k)
 	if s.a.Cols == 0 {
 		return nil, nil
 	}
-	d := matrix.Decompose(s.triangle(0, len(s.gain)), 0)
+	d := matrix.Decompose(s.triangle(0, len(s.rowWeights)), 0)
 	return d.Values, d.Weakest()
 }

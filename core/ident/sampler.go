@@ -82,7 +82,7 @@ type stepError struct {
 	root dense.Mat
 	// inflation is how much larger than the noise explains each state's residuals are, if they are.
 	inflation []float64
-	// bias is what noise in the regressors takes away, where there are samples enough for it to matter.
+	// bias is the attenuation that noise in the regressors causes. It is nil if there are few samples.
 	bias *mat.Dense
 }
 
@@ -108,13 +108,8 @@ func (f *Fit) errorAt(k int) stepError {
 		return e
 	}
 	// To first order, least squares falls short by E·(samples·Σ)(DD')⁻¹.
-	var inverse, gram dense.Mat
-	inverse.Shape(p, p).Zero()
-	for i := range p {
-		inverse.Set(i, i, 1)
-		e.root.DivideLower(inverse.Row(i))
-	}
-	gram.MulT(&inverse, &inverse)
+	inverse := matrix.InverseLower(&e.root)
+	gram := new(dense.Mat).MulT(inverse, inverse)
 	e.bias = mat.NewDense(n, p, nil)
 	for i := range n {
 		for j, sigma := range f.Noise {

@@ -70,7 +70,7 @@ func (s *Surrogate) samples(data *Ensemble) (points, changes dense.Mat) {
 	at := 0
 	for _, run := range data.Runs {
 		for k := 0; k < run.Steps(n, m) && at < count; k, at = k+1, at+1 {
-			for j, v := range slices.Concat(run.X[k*n:(k+1)*n], run.U[k*m:(k+1)*m], []float64{s.clock(k)}) {
+			for j, v := range slices.Concat(run.X[k*n:(k+1)*n], run.U[k*m:(k+1)*m], []float64{s.phase(k)}) {
 				points.Set(j, at, v)
 			}
 			for i := range n {
@@ -91,7 +91,7 @@ func (s *Surrogate) samples(data *Ensemble) (points, changes dense.Mat) {
 	return points, changes
 }
 
-func (s *Surrogate) clock(k int) float64 {
+func (s *Surrogate) phase(k int) float64 {
 	if s.period > 0 {
 		k %= s.period
 	}
@@ -128,7 +128,7 @@ func (s *Surrogate) Noise() []float64 {
 }
 
 func (s *Surrogate) regressors(k int, x, u []float64) []float64 {
-	z := slices.Concat(x, u, []float64{s.clock(k)})
+	z := slices.Concat(x, u, []float64{s.phase(k)})
 	floats.Sub(z, s.means)
 	floats.Div(z, s.sizes)
 	return z

@@ -35,12 +35,12 @@ type Task struct {
 
 // Round is what the runs so far lead to.
 type Round struct {
-	// Plan is the best motion that the surrogate can vouch for, and Model is the plant linearised along it.
+	// Plan is the best motion on which the surrogate is certain enough. Model is the plant linearised along it.
 	Plan  *plan.Motion
 	Model lq.Model
 	// Uncertainty has the [ident.Surrogate.Uncertainty] at each step of the plan.
 	Uncertainty []float64
-	// Converged says that no better plan is in sight, and that the last run has confirmed this one's cost.
+	// Converged says that no better plan was found, and that the last run has confirmed this one's cost.
 	Converged bool
 	// Dither is the share of the inputs' range with which the next run should be excited.
 	Dither float64
@@ -51,40 +51,41 @@ const (
 	ExploratoryRuns = 2
 	// SureEnough is the uncertainty that a plan may have at any step, or twice that after a run that went as planned.
 	SureEnough = 0.5
-	// agreement is the relative difference within which measured and predicted costs agree, on exact data.
-	// Noise widens it, up to loosestAgreement.
-	agreement, loosestAgreement = 0.003, 0.02
+	// costTolerance is the relative difference within which measured and predicted costs agree, on exact data.
+	// Noise widens it, up to maxCostTolerance.
+	costTolerance, maxCostTolerance = 0.003, 0.02
 	// plateauRuns is how many runs in a row may instead agree plateauSlack times as loosely.
 	plateauRuns, plateauSlack = 3, 3
-	// noisyRuns is the fewest runs from which noise is taken to have averaged out of the surrogate.
-	noisyRuns = 8
-	// familiarCost is the relative difference up to which the last run counts as having followed its plan.
-	familiarCost = 0.2
-	// mostDither is for plans that are far from confirmed. It falls to leastDither, which barely adds to the cost.
-	mostDither, leastDither = 0.05, 0.005
+	// minNoisyRuns is the fewest runs from which noise is taken to have averaged out of the surrogate.
+	minNoisyRuns = 8
+	// trackedCostTolerance is the relative difference up to which the last run counts as having followed its plan.
+	trackedCostTolerance = 0.2
+	// maxDither is for plans that are far from confirmed. It falls to minDither, which barely adds to the cost.
+	maxDither, minDither = 0.05, 0.005
 	// A plan that ends far from the target may only lack the samples to do better. Until there are searchingRuns,
 	// it is run with this larger dither, and not accepted.
 	searchingDither, searchingRuns = 0.3, 6
-	// bolder multiplies SureEnough after a run that went as planned.
-	bolder = 2
-	// iterations bounds those of one search.
-	iterations = 60
+	// uncertaintyGrowth multiplies SureEnough after a run that went as planned.
+	uncertaintyGrowth = 2
+	// searchIterations bounds the iterations of one iterative LQR search.
+	searchIterations = 60
 )
 
 // Next plans on the surrogate of some runs. The last plan, if there was one, is one of the motions to start from.
 func (t *Task) Next(ctx context.Context, surrogate *ident.Surrogate, runs []lq.Run, last lq.Run) (*Round, error) {
 	costs, latest := t.Costs(runs), len(runs)-1
 	p := planner{
-		Search: plan.Search{Problem: t.Problem, Dynamics: surrogate, Iterations: iterations}, surrogate: surrogate,
+		Search:    plan.Search{Problem: t.Problem, Dynamics: surrogate, Iterations: searchIterations},
+		surrogate: surrogate,
 	}
-	p.familiar = math.Abs(costs[latest]/t.Judge(last).Cost-1) < familiarCost
+	p.nearSamples = math.Abs(costs[latest]/t.Judge(last).Cost-1) < trackedCostTolerance
 	sets := [][]lq.Run{{runs[floats.MinIdx(costs)], runs[latest], last}}
-	if !p.familiar {
+	if !p.nearSamples {
 		sets = append(sets, []lq.Run{t.straightLine()})
 	}
 	r := &Round{Plan: p.best(ctx, nil, sets...)}
 	if r.Plan.Settled && t.EndsFar(r.Plan) {
-		p.familiar = false
+		p.nearSamples = false
 		r.Plan = p.best(ctx, r.Plan, []lq.Run{t.straightLine()}, runs[min(1, latest):][:1])
 	}
 	if err := ctx.Err(); err != nil {
@@ -96,12 +97,12 @@ func (t *Task) Next(ctx context.Context, surrogate *ident.Surrogate, runs []lq.R
 	r.Model, _ = p.Linearise(r.Plan.Run)
 	r.Uncertainty = uncertainty(surrogate, r.Plan.Run, 1)
 
-	t.conclude(r, costs, min(agreement+t.scatter(ctx, surrogate, r), loosestAgreement))
+	t.judgeConvergence(r, costs, min(costTolerance+t.noiseInCost(ctx, surrogate, r), maxCostTolerance))
 	return r, nil
 }
 
-// conclude decides whether the runs confirm a round's plan, and how much to excite the next one.
-func (t *Task) conclude(r *Round, costs []float64, tolerance float64) {
+// judgeConvergence decides whether the runs confirm a round's plan, and how much to excite the next one.
+func (t *Task) judgeConvergence(r *Round, costs []float64, tolerance float64) {
 	gap := func(cost float64) float64 {
 		return math.Abs(cost-r.Plan.Cost) / max(r.Plan.Cost, math.SmallestNonzeroFloat64)
 	}
@@ -110,9 +111,9 @@ func (t *Task) conclude(r *Round, costs []float64, tolerance float64) {
 		apart := func(cost float64) bool { return !(gap(cost) <= slack*tolerance) }
 		return len(costs) >= ExploratoryRuns+runs && !slices.ContainsFunc(costs[len(costs)-runs:], apart)
 	}
-	unaveraged := tolerance > 2*agreement && len(costs) < noisyRuns
-	r.Converged = (agree(1, 1) || agree(plateauRuns, plateauSlack)) && !r.Plan.Restrained && !unaveraged
-	r.Dither = min(mostDither, max(leastDither, mostDither*math.Sqrt(gap(costs[len(costs)-1]))))
+	tooFewForNoise := tolerance > 2*costTolerance && len(costs) < minNoisyRuns
+	r.Converged = (agree(1, 1) || agree(plateauRuns, plateauSlack)) && !r.Plan.Restrained && !tooFewForNoise
+	r.Dither = min(maxDither, max(minDither, maxDither*math.Sqrt(gap(costs[len(costs)-1]))))
 	if r.Plan.Settled && t.EndsFar(r.Plan) && len(costs) < searchingRuns {
 		r.Converged, r.Dither = false, searchingDither
 	}
@@ -121,16 +122,16 @@ func (t *Task) conclude(r *Round, costs []float64, tolerance float64) {
 // ErrNoPlan is the error for a surrogate on which every motion from the start diverges.
 var ErrNoPlan = errors.New("every motion from the start diverges on the model of the runs so far")
 
-// EndsFar reports whether a motion's final error makes much of its cost, or is much of its first error, as at a
-// poor local optimum.
+// EndsFar reports whether a motion ends far from its target, as at a poor local optimum. That is so if its final
+// error is a large share of its cost, or of its initial error.
 func (t *Task) EndsFar(motion *plan.Motion) bool {
 	const share = 0.2
 	n, m := t.Cost.Dims()
-	misses := lq.Motion(motion.Run).Plus(-1, t.Target, n, m)
-	first := lq.Quadratic(t.Cost.Terminal, misses.X, 0, n)
-	final := lq.Quadratic(t.Cost.Terminal, misses.At(t.Cost.Horizon, n, m).X, 0, n)
-	stays := len(t.Target.X) <= n && first > 0 && final > share*first
-	return stays || math.Pow(t.Cost.Discount, float64(t.Cost.Horizon))*final > share*motion.Cost
+	deviations := lq.Motion(motion.Run).Plus(-1, t.Target, n, m)
+	first := lq.Quadratic(t.Cost.Terminal, deviations.X, 0, n)
+	final := lq.Quadratic(t.Cost.Terminal, deviations.At(t.Cost.Horizon, n, m).X, 0, n)
+	errorPersists := len(t.Target.X) <= n && first > 0 && final > share*first
+	return errorPersists || math.Pow(t.Cost.Discount, float64(t.Cost.Horizon))*final > share*motion.Cost
 }
 
 // straightLine goes from the start to the target in half the horizon, with the target's inputs.
@@ -145,30 +146,30 @@ func (t *Task) straightLine() (line lq.Run) {
 	return line
 }
 
-// scatter is about how far sensor noise alone moves the measured cost of a plan, relative to that cost. The noise is
-// in the measurements themselves, and the feedback passes it on to the inputs.
-func (t *Task) scatter(ctx context.Context, surrogate *ident.Surrogate, r *Round) float64 {
+// noiseInCost estimates the relative change in a plan's measured cost that sensor noise alone causes. The noise is in
+// the measurements themselves, and the feedback passes it on to the inputs.
+func (t *Task) noiseInCost(ctx context.Context, surrogate *ident.Surrogate, r *Round) float64 {
 	const standardErrors = 2
 	n, m := t.Cost.Dims()
 	design, err := lq.Riccati(ctx, r.Model, t.Cost)
 	if err != nil {
 		return 0
 	}
-	misses := lq.Motion(r.Plan.Run).Plus(-1, t.Target, n, m)
-	bias, variance, fade := 0.0, 0.0, 1.0
+	deviations := lq.Motion(r.Plan.Run).Plus(-1, t.Target, n, m)
+	bias, variance, discount := 0.0, 0.0, 1.0
 	for k := range t.Cost.Horizon + 1 {
 		for i, oneStep := range surrogate.Noise() {
-			sigma, weight, passedOn := oneStep/math.Sqrt2, t.Cost.Terminal.At(i, i), 0.0
+			sigma, weight, feedbackWeight := oneStep/math.Sqrt2, t.Cost.Terminal.At(i, i), 0.0
 			if k < t.Cost.Horizon {
 				weight = t.Cost.At(k).At(i, i)
-				passedOn = lq.Quadratic(design.QFunction[k],
+				feedbackWeight = lq.Quadratic(design.QFunction[k],
 					slices.Concat(make([]float64, n), mat.Col(nil, i, design.Gains[k])), n, n+m)
 			}
-			slope := 2 * fade * weight * misses.X[k*n+i] * sigma
-			bias += fade * (weight + passedOn) * sigma * sigma
+			slope := 2 * discount * weight * deviations.X[k*n+i] * sigma
+			bias += discount * (weight + feedbackWeight) * sigma * sigma
 			variance += slope * slope
 		}
-		fade *= t.Cost.Discount
+		discount *= t.Cost.Discount
 	}
 	return standardErrors * (bias + math.Sqrt(variance)) / r.Plan.Cost
 }

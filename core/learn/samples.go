@@ -9,13 +9,13 @@ import (
 )
 
 const (
-	// farWorse is how many times the best run's cost a run may have and still be worth learning from. Runs that
-	// went far astray would take up the surrogate's attention.
-	farWorse = 100
-	// outgrown is how many times its usual size a state may reach before its run counts as blown up.
-	outgrown = 3
-	// elsewhere is the share of that reach by which a run may begin away from the start, and still count as from it.
-	elsewhere = 0.1
+	// maxCostRatio is how many times the best run's cost a run may have and still be learned from. Costlier runs
+	// are far from the optimum, and would make the surrogate less accurate near it.
+	maxCostRatio = 100
+	// blowUpRatio is how many times its usual size a state may reach before its run counts as blown up.
+	blowUpRatio = 3
+	// startTolerance is how far a run may begin from the start, as a share of the states' [Reach].
+	startTolerance = 0.1
 )
 
 // Costs has the measured cost of each run. It is infinite for one that ended early or began elsewhere.
@@ -33,7 +33,7 @@ func (t *Task) Costs(runs []lq.Run) []float64 {
 // Near reports whether a run that begins at x counts as beginning at a start, given the states' [Reach].
 func Near(x, start, reach []float64) bool {
 	for i, v := range start {
-		if math.Abs(x[i]-v) > elsewhere*reach[i] {
+		if math.Abs(x[i]-v) > startTolerance*reach[i] {
 			return false
 		}
 	}
@@ -43,7 +43,7 @@ func Near(x, start, reach []float64) bool {
 // Reach is how far from the centre each of n states may go before a run counts as blown up.
 func Reach(runs []lq.Run, n int) []float64 {
 	// A run that blows up spends few steps doing so, and so barely moves this quantile.
-	const usual = 0.8
+	const quantile = 0.8
 	reach := make([]float64, n)
 	for _, run := range runs {
 		for i := range min(n, len(run.X)) {
@@ -53,29 +53,30 @@ func Reach(runs []lq.Run, n int) []float64 {
 			}
 			first := sizes[0]
 			slices.Sort(sizes)
-			reach[i] = max(reach[i], outgrown*first, outgrown*sizes[int(usual*float64(len(sizes)-1))])
+			reach[i] = max(reach[i], blowUpRatio*first, blowUpRatio*sizes[int(quantile*float64(len(sizes)-1))])
 		}
 	}
 	return reach
 }
 
-// Samples are what the surrogate should learn from: the sound parts of the runs that matter, the latest first.
+// Samples are what the surrogate learns from, latest run first. They leave out very costly runs, and the part of a
+// run after it has blown up.
 func (t *Task) Samples(runs []lq.Run) ident.Ensemble {
 	n, m := t.Cost.Dims()
 	data := ident.Ensemble{States: n, Inputs: m, Period: t.Period}
 	costs, reach := t.Costs(runs), Reach(runs, n)
 	least := slices.Min(costs)
 	for at, run := range slices.Backward(runs) {
-		astray := costs[at] > farWorse*least && !math.IsInf(costs[at], 1) && run.Steps(n, m) == t.Cost.Horizon
+		tooCostly := costs[at] > maxCostRatio*least && !math.IsInf(costs[at], 1) && run.Steps(n, m) == t.Cost.Horizon
 		needed := at == len(runs)-1 || at == 0 && len(data.Runs) < 2
-		if needed || !astray {
-			data.Runs = append(data.Runs, soundPart(run, reach, m))
+		if needed || !tooCostly {
+			data.Runs = append(data.Runs, beforeBlowUp(run, reach, m))
 		}
 	}
 	return data
 }
 
-func soundPart(run lq.Run, reach []float64, m int) lq.Run {
+func beforeBlowUp(run lq.Run, reach []float64, m int) lq.Run {
 	n := len(reach)
 	for at, v := range run.X {
 		if steps := at/n - 1; math.Abs(v) > reach[at%n] && reach[at%n] > 0 && steps >= 0 {

@@ -6,9 +6,9 @@ import (
 	"lqtui/core/lq"
 )
 
-// noiseShare is the share of a large quantity that is added to a scale, so that its rounding error stays well within
+// roundingShare is the share of a large quantity that is added to a scale, so that its rounding error stays well within
 // the check's tolerance when everything else vanishes.
-const noiseShare = 1e-6
+const roundingShare = 1e-6
 
 // candidate is a motion with the multipliers that are to prove it optimal. Each slice is laid out as a trajectory.
 type candidate struct {
@@ -39,7 +39,7 @@ func (p *Problem) check(point candidate) float64 {
 	c := checker{Problem: p, candidate: point, states: len(p.Initial)}
 	c.n, c.m = p.Cost.Dims()
 	c.width = c.states + c.m
-	c.weigh()
+	c.computeScales()
 	c.dynamics()
 	c.stationarity()
 	c.complementarity()
@@ -49,14 +49,14 @@ func (p *Problem) check(point candidate) float64 {
 	return c.worst
 }
 
-func (c *checker) note(residual, scale float64) {
+func (c *checker) record(residual, scale float64) {
 	if residual != 0 {
 		c.worst = max(c.worst, math.Abs(residual)/scale)
 	}
 }
 
-// weigh finds the slopes and the scales.
-func (c *checker) weigh() {
+// computeScales finds the slopes and the scales.
+func (c *checker) computeScales() {
 	c.slopes, c.slopeSizes = make([]float64, len(c.z)), make([]float64, len(c.z))
 	c.spans = make([]float64, c.width)
 	for j, v := range c.z {
@@ -81,10 +81,10 @@ func (c *checker) weigh() {
 			for j := range weight.SymmetricDim() {
 				w := weight.At(i, j)
 				c.slopes[at] += w * errors[j]
-				c.slopeSizes[at] += math.Abs(w) * (math.Abs(errors[j]) + noiseShare*math.Abs(c.z[places[j]]))
+				c.slopeSizes[at] += math.Abs(w) * (math.Abs(errors[j]) + roundingShare*math.Abs(c.z[places[j]]))
 			}
-			noise := noiseShare * c.z[at]
-			c.cost += power * (errors[i]*c.slopes[at] + weight.At(i, i)*noise*noise)
+			roundingError := roundingShare * c.z[at]
+			c.cost += power * (errors[i]*c.slopes[at] + weight.At(i, i)*roundingError*roundingError)
 		}
 		steps += power
 		power *= c.Cost.Discount
@@ -101,7 +101,7 @@ func (c *checker) extent(k, i int) float64 {
 // dynamics checks that the motion obeys the model.
 func (c *checker) dynamics() {
 	for i, v := range c.Initial {
-		c.note(c.z[i]-v, c.spans[i])
+		c.record(c.z[i]-v, c.spans[i])
 	}
 	for k := range c.Cost.Horizon {
 		var offset []float64
@@ -117,9 +117,9 @@ func (c *checker) dynamics() {
 			for j, v := range e.RawRowView(i) {
 				term := v * c.z[k*c.width+j]
 				sum += term
-				size += noiseShare * math.Abs(term)
+				size += roundingShare * math.Abs(term)
 			}
-			c.note(sum, size)
+			c.record(sum, size)
 		}
 	}
 }
@@ -143,7 +143,7 @@ func (c *checker) stationarity() {
 				sum -= c.costates[at+j]
 			}
 			unit := math.Sqrt(c.compliance[at+j])
-			c.note((sum-c.forces[at+j])*unit, sizes[j]*unit+c.typical)
+			c.record((sum-c.forces[at+j])*unit, sizes[j]*unit+c.typical)
 		}
 	}
 }
@@ -160,14 +160,14 @@ func (c *checker) complementarity() {
 		}
 		power *= c.Cost.Discount
 	}
-	c.note(gap, c.cost)
+	c.record(gap, c.cost)
 }
 
 // limit checks entry i of z(k) against its range, and returns its part of the duality gap.
 func (c *checker) limit(k, i int, allowed lq.Range) float64 {
 	at := k*c.width + i
 	value, force := c.z[at], c.forces[at]
-	c.note(value-allowed.Clip(value), c.extent(k, i))
+	c.record(value-allowed.Clip(value), c.extent(k, i))
 	if force == 0 {
 		return 0
 	}
@@ -175,6 +175,6 @@ func (c *checker) limit(k, i int, allowed lq.Range) float64 {
 	if force < 0 {
 		distance = math.Abs(value - allowed.High)
 	}
-	c.note(min(distance/c.extent(k, i), math.Abs(force)*math.Sqrt(c.compliance[at])/c.typical), 1)
+	c.record(min(distance/c.extent(k, i), math.Abs(force)*math.Sqrt(c.compliance[at])/c.typical), 1)
 	return 2 * math.Abs(force) * distance
 }

@@ -10,13 +10,13 @@ import (
 )
 
 const (
-	// remote is how many times the cost's root a motion within the limits must be from the iterate, for there to
-	// count as being none. Its cost would leave no digit of the iterate's.
-	remote = 1e8
+	// A problem counts as infeasible if every motion within the limits is further from the iterate than
+	// infeasibleDistance times the root of its cost. Beside such a motion's cost, the iterate's would be rounding.
+	infeasibleDistance = 1e8
 	// proofMargin is the share of its terms by which a proof must hold, so that rounding cannot make it.
 	proofMargin = 1e-11
-	// softGive is the give of the penalty that draws a state as near to its limit as it can come.
-	softGive = 1e-9
+	// softRegularisation is the inverse weight of the penalty that draws a state as near to its limit as possible.
+	softRegularisation = 1e-9
 )
 
 // provesInfeasible looks for a proof, by Farkas's lemma, that the limits cannot be met. When they cannot, the
@@ -27,19 +27,19 @@ func (s *solver) provesInfeasible() bool {
 	}
 	multiplier := func(l *limit) float64 { return l.multiplier }
 	growth := func(l *limit) float64 {
-		if l.pinned {
+		if l.equality {
 			return l.multiplierStep
 		}
 		return max(l.multiplierStep, 0)
 	}
-	return s.refutes(multiplier, true) || s.refutes(growth, true) || s.refutes(growth, false)
+	return s.isCertificate(multiplier, true) || s.isCertificate(growth, true) || s.isCertificate(growth, false)
 }
 
-// refutes reports whether a weighted sum of the margins is negative for every motion. The sum is linear in the inputs,
-// so it is enough that it is negative at the iterate and has no slope. With cancel, the weights of the inputs' limits
-// are chosen to remove the slope exactly. That sweep is in open loop, and may fail to find a proof for an
+// isCertificate reports whether a weighted sum of the margins is negative for every motion. The sum is linear in the
+// inputs, so it is enough that it is negative at the iterate and has no slope. With cancel, the weights of the inputs'
+// limits are chosen to remove the slope exactly. That sweep is in open loop, and may fail to find a proof for an
 // unstable plant.
-func (s *solver) refutes(weight func(*limit) float64, cancel bool) bool {
+func (s *solver) isCertificate(weight func(*limit) float64, cancel bool) bool {
 	var sum, size, slope float64
 	add := func(k int, force, value, bound float64) {
 		sum += s.powers[k] * force * (value - bound)
@@ -56,7 +56,7 @@ func (s *solver) refutes(weight func(*limit) float64, cancel bool) bool {
 		add(l.step, force, s.z[l.index], l.bound)
 	}
 	for k := s.horizon - 1; k >= 0; k-- {
-		s.free.pullBack(k, s.work)
+		s.unconstrainedLQ.pullBack(k, s.work)
 		now := s.at(s.work, k)
 		for i := s.states; cancel && i < s.width; i++ {
 			allowed := s.rangeOf(k, i)
@@ -69,9 +69,9 @@ func (s *solver) refutes(weight func(*limit) float64, cancel bool) bool {
 				now[i] = 0
 			}
 		}
-		slope += s.powers[k] * s.free.closeLoop(k, now)
+		slope += s.powers[k] * s.unconstrainedLQ.closeLoop(k, now)
 	}
-	return -sum > proofMargin*size+remote*math.Sqrt(slope)*math.Sqrt(s.gradient(s.slope, s.z))
+	return -sum > proofMargin*size+infeasibleDistance*math.Sqrt(slope)*math.Sqrt(s.gradient(s.slope, s.z))
 }
 
 // firstConflict finds the first limit on a state that cannot be met with those before it. It returns nil if it cannot
@@ -79,7 +79,7 @@ func (s *solver) refutes(weight func(*limit) float64, cancel bool) bool {
 func firstConflict(ctx context.Context, q *program) *Infeasible {
 	onStates := slices.DeleteFunc(q.limits(), func(l limit) bool { return q.signal(&l) >= q.states })
 	conflicts := func(last int) bool {
-		return ctx.Err() != nil || upTo(ctx, q, &onStates[last]).run(ctx, lq.Options{}) == provedInfeasible
+		return ctx.Err() != nil || truncatedSolver(ctx, q, &onStates[last]).run(ctx, lq.Options{}) == provedInfeasible
 	}
 	// Doubling and then bisection keep the trial problems short if the conflict is early.
 	low, high := 0, 0
@@ -91,10 +91,10 @@ func firstConflict(ctx context.Context, q *program) *Infeasible {
 	}
 	first := &onStates[low+sort.Search(high-low, func(i int) bool { return conflicts(low + i) })]
 
-	s := upTo(ctx, q, first)
+	s := truncatedSolver(ctx, q, first)
 	if last := len(s.limits) - 1; last >= 0 && s.limits[last].index == first.index {
 		l := &s.limits[last]
-		l.soft, l.give = true, softGive*l.unit*l.unit
+		l.soft, l.regularisation = true, softRegularisation*l.unit*l.unit
 	}
 	s.run(ctx, lq.Options{})
 	if !(first.violation(s.z) > 0) {
@@ -104,8 +104,8 @@ func firstConflict(ctx context.Context, q *program) *Infeasible {
 	return &Infeasible{Signal: q.signal(first), Step: first.step, Upper: nearest > first.bound, Nearest: nearest}
 }
 
-// upTo is a solver for the limits as far as the given one. Its horizon ends there, if that leaves a unique optimum.
-func upTo(ctx context.Context, q *program, last *limit) *solver {
+// truncatedSolver has the limits up to the given one. Its horizon ends there, if that leaves a unique optimum.
+func truncatedSolver(ctx context.Context, q *program, last *limit) *solver {
 	shorter := *q.problem
 	shorter.Cost.Horizon = last.step
 	short, err := newProgram(ctx, &shorter)

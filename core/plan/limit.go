@@ -7,31 +7,32 @@ import (
 )
 
 const (
-	// stateGive and inputGive regularise the multipliers, as in the proximal method of multipliers, which does not
-	// move the optimum. A limit is at most 1/give times as stiff as the cost. The recursion subtracts a state's
-	// stiffness from itself, so that must leave some digits of the cost. It never does so with an input's.
-	stateGive = 1e-12
-	inputGive = 1e-100
-	// pinnedInputGive is for an input whose limits are equal, and whose stiffness has no other bound.
-	pinnedInputGive = 1e-18
+	// The multipliers are regularised as in the proximal method of multipliers, which does not move the optimum.
+	// A limit's weight in the Newton system is then at most 1/regularisation times that of the cost. The recursion
+	// subtracts a state's weight from itself, so it must be small enough to leave some digits of the cost. An input's
+	// weight is never subtracted.
+	stateRegularisation = 1e-12
+	inputRegularisation = 1e-100
+	// equalityRegularisation is for an input whose limits are equal, and whose stiffness has no other bound.
+	equalityRegularisation = 1e-18
 	// rounding is the share of a signal's size by which it may pass a limit through rounding alone.
 	rounding = 1e-13
 )
 
 // limit is the constraint sign·(z[index] − bound) = slack, with its iterate. The slack and the multiplier are positive,
-// unless the limit is pinned. That stands for two equal limits: its slack is zero, and its multiplier has either sign.
+// except in an equality, which stands for two equal limits. Its slack is zero, and its multiplier has either sign.
 type limit struct {
 	index, step int
 	sign, bound float64
-	pinned      bool
-	// soft makes it a quadratic penalty of weight 1/give.
+	equality    bool
+	// soft makes it a quadratic penalty of weight 1/regularisation.
 	soft bool
-	// unit is the root of the signal's compliance, and give the regularisation in those units.
-	unit, give float64
+	// unit is the root of the signal's compliance, in which the regularisation is measured.
+	unit, regularisation float64
 
 	slack, multiplier         float64
 	slackStep, multiplierStep float64
-	// stiffness is 1/(give + slack/multiplier), and shift the multiplier's step if z stays as it is.
+	// stiffness is 1/(regularisation + slack/multiplier), and shift the multiplier's step if z stays as it is.
 	stiffness, shift float64
 }
 
@@ -41,7 +42,7 @@ func (l *limit) margin(z []float64) float64 { return l.sign * (z[l.index] - l.bo
 // violation is how far z is beyond the limit, apart from rounding.
 func (l *limit) violation(z []float64) float64 {
 	excess := -l.margin(z)
-	if l.pinned {
+	if l.equality {
 		excess = math.Abs(excess)
 	}
 	return max(0, excess-rounding*math.Abs(l.bound))
@@ -50,7 +51,7 @@ func (l *limit) violation(z []float64) float64 {
 // residual is the error in the limit's equation.
 func (l *limit) residual(z []float64) float64 {
 	if l.soft {
-		return l.margin(z) - l.slack + l.give*l.multiplier
+		return l.margin(z) - l.slack + l.regularisation*l.multiplier
 	}
 	return l.margin(z) - l.slack
 }
@@ -87,22 +88,22 @@ func (q *program) limits() []limit {
 
 func (q *program) appendLimits(limits []limit, k, i int) []limit {
 	allowed := q.rangeOf(k, i)
-	l := limit{index: k*q.width + i, step: k, pinned: allowed.Low == allowed.High}
+	l := limit{index: k*q.width + i, step: k, equality: allowed.Low == allowed.High}
 	compliance := q.compliance[l.index]
 	l.unit = math.Sqrt(compliance)
 	switch {
 	case i < q.states:
-		l.give = stateGive * compliance
-	case l.pinned:
-		l.give = pinnedInputGive * compliance
+		l.regularisation = stateRegularisation * compliance
+	case l.equality:
+		l.regularisation = equalityRegularisation * compliance
 	default:
-		l.give = inputGive * compliance
+		l.regularisation = inputRegularisation * compliance
 	}
 	if !math.IsInf(allowed.Low, 0) {
 		l.sign, l.bound = 1, allowed.Low
 		limits = append(limits, l)
 	}
-	if !math.IsInf(allowed.High, 0) && !l.pinned {
+	if !math.IsInf(allowed.High, 0) && !l.equality {
 		l.sign, l.bound = -1, allowed.High
 		limits = append(limits, l)
 	}

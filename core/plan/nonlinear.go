@@ -26,7 +26,7 @@ type Search struct {
 	Dynamics Dynamics
 	// Allowed, if set, says whether a motion may be taken.
 	Allowed func(lq.Run) bool
-	// Iterations bounds them.
+	// Iterations is the most that one search may take.
 	Iterations int
 }
 
@@ -41,12 +41,12 @@ type Motion struct {
 }
 
 const (
-	// settledCost is the relative gain that the linearised problem must promise, for the search to go on.
-	settledCost = 2e-5
+	// costTolerance is the relative gain that the linearised problem must promise, for the search to go on.
+	costTolerance = 2e-5
 	// shortestStep is the least share of the way to the linearised optimum that is tried.
 	shortestStep = 1.0 / 300
-	// excessPrice is how many times its cost a motion pays for each unit of Excess.
-	excessPrice = 2
+	// violationPenalty is how many times its cost a motion pays for each unit of Excess.
+	violationPenalty = 2
 )
 
 // Merit orders motions: lower is better.
@@ -54,7 +54,7 @@ func (m *Motion) Merit() float64 {
 	if m == nil || math.IsNaN(m.Cost+m.Excess) {
 		return math.Inf(1)
 	}
-	return m.Cost * (1 + excessPrice*m.Excess)
+	return m.Cost * (1 + violationPenalty*m.Excess)
 }
 
 // Follow runs the model under feedback along a guess, which need not obey it. A guess that is too short is held.
@@ -83,20 +83,21 @@ func (s *Search) Improve(ctx context.Context, start *Motion) *Motion {
 		}
 		linear := s.Problem
 		linear.Model, linear.Offsets = s.Linearise(best.Run)
-		aim, err := Solve(ctx, linear, lq.Options{})
+		optimum, err := Solve(ctx, linear, lq.Options{})
 		if errors.As(err, new(*Infeasible)) { // the limits on the states may come within reach later
 			linear.Lower.X, linear.Upper.X = nil, nil
-			aim, err = Solve(ctx, linear, lq.Options{})
+			optimum, err = Solve(ctx, linear, lq.Options{})
 		}
-		if err != nil || len(aim.U) != len(best.U) {
+		if err != nil || len(optimum.U) != len(best.U) {
 			break
 		}
-		if math.Abs(best.Cost-aim.Cost) < settledCost*best.Cost {
+		if math.Abs(best.Cost-optimum.Cost) < costTolerance*best.Cost {
 			best.Settled = true
 			break
 		}
 		var better *Motion
-		better, share, best.Restrained = s.towards(&best, aim.Run, s.gains(ctx, linear.Model, aim.U), min(1, 2*share))
+		gains := s.gains(ctx, linear.Model, optimum.U)
+		better, share, best.Restrained = s.lineSearch(&best, optimum.Run, gains, min(1, 2*share))
 		if better == nil {
 			best.Settled = !best.Restrained
 			break
@@ -107,14 +108,14 @@ func (s *Search) Improve(ctx context.Context, start *Motion) *Motion {
 	return &best
 }
 
-// towards halves a step from one motion towards an aim until the merit falls. It returns nil if it never does.
-func (s *Search) towards(
-	from *Motion, aim lq.Run, gains []*mat.Dense, longest float64,
+// lineSearch halves a step from one motion towards another until the merit falls. It returns nil if it never does.
+func (s *Search) lineSearch(
+	from *Motion, optimum lq.Run, gains []*mat.Dense, longest float64,
 ) (better *Motion, share float64, restrained bool) {
 	n, m := s.Cost.Dims()
-	way := lq.Motion(aim).Plus(-1, lq.Motion(from.Run), n, m)
+	direction := lq.Motion(optimum).Plus(-1, lq.Motion(from.Run), n, m)
 	for share = longest; share >= shortestStep; share /= 2 {
-		tried := s.rollOut(lq.Run(lq.Motion(from.Run).Plus(share, way, n, m)), gains)
+		tried := s.rollOut(lq.Run(lq.Motion(from.Run).Plus(share, direction, n, m)), gains)
 		if !(tried.Merit() < from.Merit()) {
 			continue
 		}
@@ -163,14 +164,9 @@ func (s *Search) gains(ctx context.Context, model lq.Model, inputs []float64) []
 // limits are those on the inputs at step 0, which a search takes to hold throughout.
 func (p *Problem) limits() []lq.Range {
 	_, m := p.Cost.Dims()
-	limits := slices.Repeat([]lq.Range{{Low: math.Inf(-1), High: math.Inf(1)}}, m)
+	limits := make([]lq.Range, m)
 	for i := range limits {
-		if p.Lower.U != nil {
-			limits[i].Low = p.Lower.U[i]
-		}
-		if p.Upper.U != nil {
-			limits[i].High = p.Upper.U[i]
-		}
+		limits[i] = between(p.Lower.U, p.Upper.U, 0, i, m)
 	}
 	return limits
 }
@@ -196,14 +192,14 @@ func (p *Problem) Judge(run lq.Run) *Motion {
 	if run.Steps(n, m) < steps {
 		return &Motion{Run: run, Cost: math.Inf(1)}
 	}
-	judged, fade := &Motion{Run: lq.Run{X: run.X[:(steps+1)*n], U: run.U[:steps*m]}}, 1.0
-	misses := lq.Motion(judged.Run).Plus(-1, p.Target, n, m)
+	judged, discount := &Motion{Run: lq.Run{X: run.X[:(steps+1)*n], U: run.U[:steps*m]}}, 1.0
+	deviations := lq.Motion(judged.Run).Plus(-1, p.Target, n, m)
 	for k := range steps {
-		at := misses.At(k, n, m)
-		judged.Cost += fade * lq.Quadratic(p.Cost.At(k), slices.Concat(at.X, at.U), 0, n+m)
-		fade *= p.Cost.Discount
+		at := deviations.At(k, n, m)
+		judged.Cost += discount * lq.Quadratic(p.Cost.At(k), slices.Concat(at.X, at.U), 0, n+m)
+		discount *= p.Cost.Discount
 	}
-	judged.Cost += fade * lq.Quadratic(p.Cost.Terminal, misses.At(steps, n, m).X, 0, n)
+	judged.Cost += discount * lq.Quadratic(p.Cost.Terminal, deviations.At(steps, n, m).X, 0, n)
 	for i := 0; i < n && p.Lower.X != nil && p.Upper.X != nil; i++ {
 		values := mat.Col(nil, i, mat.NewDense(steps+1, n, judged.X))
 		span := max(slices.Max(values)-slices.Min(values), math.SmallestNonzeroFloat64)

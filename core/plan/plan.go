@@ -97,7 +97,7 @@ func Solve(ctx context.Context, p Problem, options lq.Options) (*Plan, error) {
 }
 
 // plan clips the inputs of the last iterate, and judges the result.
-func (s *solver) plan(end ending) *Plan {
+func (s *solver) plan(end termination) *Plan {
 	point := s.candidate()
 	plan := &Plan{Cost: s.cost(point.z), Iterations: s.iterations, Residual: s.problem.check(point)}
 	plan.X = make([]float64, 0, (s.horizon+1)*s.measured)

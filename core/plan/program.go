@@ -12,13 +12,13 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// probes is the number of random motions from which compliances are estimated. Their order of magnitude is enough.
-const probes = 4
+// complianceSamples is the number of random motions that estimate the compliances, to an order of magnitude.
+const complianceSamples = 4
 
 // smallModel is the number of states up to which zeros are not worth exploiting, nor vector routines worth calling.
 const smallModel = 12
 
-// entry is one of a matrix that is not zero.
+// entry is a non-zero entry of a matrix.
 type entry struct {
 	row, column int32
 	value       float64
@@ -40,9 +40,9 @@ type program struct {
 	// powers holds γ^k.
 	powers []float64
 
-	// free is the recursion without limits, and unlimited its optimum.
-	free      *recursion
-	unlimited []float64
+	// unconstrainedLQ is the recursion without limits, and unconstrained its optimum.
+	unconstrainedLQ *recursion
+	unconstrained   []float64
 	// compliance is how far each entry of that optimum moves under a unit multiplier: the diagonal of the inverse
 	// Hessian. It carries the units of the signal and of the cost, and is 0 for a state that no input moves.
 	compliance []float64
@@ -54,12 +54,12 @@ func newProgram(ctx context.Context, p *Problem) (*program, error) {
 	q.width = q.states + q.inputs
 	q.readModel()
 	q.readCost()
-	q.free = newRecursion(q)
-	singular := q.free.factor(ctx, q.trajectory())
+	q.unconstrainedLQ = newRecursion(q)
+	singular := q.unconstrainedLQ.factor(ctx, q.trajectory())
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	if !matrix.Finite(q.free.gains) || !matrix.Finite(q.free.value.Data) {
+	if !matrix.Finite(q.unconstrainedLQ.gains) || !matrix.Finite(q.unconstrainedLQ.value.Data) {
 		return nil, errOverflow
 	}
 	if singular >= 0 {
@@ -67,8 +67,8 @@ func newProgram(ctx context.Context, p *Problem) (*program, error) {
 			"leaves free does not change the later cost either; make R positive definite, or weight more states",
 			singular))
 	}
-	q.solveUnlimited()
-	if math.IsNaN(q.cost(q.unlimited)) || math.IsInf(q.cost(q.unlimited), 0) || !matrix.Finite(q.unlimited) {
+	q.solveUnconstrained()
+	if cost := q.cost(q.unconstrained); math.IsNaN(cost) || math.IsInf(cost, 0) || !matrix.Finite(q.unconstrained) {
 		return nil, errOverflow
 	}
 	q.estimateCompliance()
@@ -189,19 +189,19 @@ func (q *program) gradient(g, z []float64) (cost float64) {
 
 func (q *program) cost(z []float64) float64 { return q.gradient(q.trajectory(), z) }
 
-// solveUnlimited runs the plant under the optimal feedback alone, and corrects that motion by Newton steps.
+// solveUnconstrained runs the plant under the optimal feedback alone, and corrects that motion by Newton steps.
 // One is exact, and the second removes its rounding error.
-func (q *program) solveUnlimited() {
+func (q *program) solveUnconstrained() {
 	const steps = 2
 	z, g, step := q.trajectory(), q.trajectory(), q.trajectory()
 	copy(z, q.problem.Initial)
-	q.free.forward(z, q.problem.Offsets)
+	q.unconstrainedLQ.forward(z, q.problem.Offsets)
 	for range steps {
 		q.gradient(g, z)
-		q.free.solve(step, g)
+		q.unconstrainedLQ.solve(step, g)
 		dense.Axpy(1, step, z)
 	}
-	q.unlimited = z
+	q.unconstrained = z
 }
 
 // estimateCompliance uses that the inverse Hessian is the covariance of the closed loop when each input has noise of
@@ -211,19 +211,19 @@ func (q *program) estimateCompliance() {
 	q.compliance = q.trajectory()
 	z := q.trajectory()
 	decay := math.Sqrt(q.discount)
-	for range probes {
+	for range complianceSamples {
 		clear(z)
 		for k := range q.horizon {
 			now, next := q.at(z, k), q.at(z, k+1)
 			for i := q.states; i < q.width; i++ {
 				now[i] = random.NormFloat64()
 			}
-			q.free.divideUpper(k, now[q.states:])
-			q.free.advance(k, now, next)
+			q.unconstrainedLQ.divideUpper(k, now[q.states:])
+			q.unconstrainedLQ.advance(k, now, next)
 			matrix.Scale(next, decay)
 		}
 		for j, v := range z {
-			q.compliance[j] += v * v / probes
+			q.compliance[j] += v * v / complianceSamples
 		}
 	}
 }

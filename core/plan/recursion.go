@@ -8,8 +8,8 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// lostPivot is the share of its diagonal entry at which a pivot of G22 is rounding error.
-const lostPivot = 1e-14
+// pivotTolerance is the share of its diagonal entry at which a pivot of G22 is rounding error.
+const pivotTolerance = 1e-14
 
 // recursion solves Newton systems: it minimises Σ γ^k (½ z'(Λ + D)z + g'z) over the motions from x(0) = 0, for a
 // diagonal D. Both of its sweeps run in closed loop, so an unstable plant does not amplify rounding.
@@ -18,8 +18,8 @@ type recursion struct {
 	// gains holds each K(k), and roots each upper triangular U of G22 = U'U with its diagonal inverted.
 	gains, roots []float64
 	// value is P(k), and g is G(k).
-	value, g, product, turned dense.Mat
-	diagonal                  []float64
+	value, g, product, transposed dense.Mat
+	diagonal                      []float64
 }
 
 func newRecursion(q *program) *recursion {
@@ -79,9 +79,9 @@ func (r *recursion) propagate(k int) {
 	for _, e := range r.modelAt(k) {
 		dense.Axpy(e.value, r.value.Row(int(e.row)), r.product.Row(int(e.column)))
 	}
-	r.turned.TransposeOf(&r.product)
+	r.transposed.TransposeOf(&r.product)
 	for _, e := range r.modelAt(k) {
-		dense.Axpy(r.discount*e.value, r.turned.Row(int(e.row)), r.g.Row(int(e.column)))
+		dense.Axpy(r.discount*e.value, r.transposed.Row(int(e.row)), r.g.Row(int(e.column)))
 	}
 }
 
@@ -96,7 +96,7 @@ func (r *recursion) eliminate(k int) (definite bool) {
 	for i := range m {
 		row := r.g.Row(n + i)
 		pivot := row[n+i]
-		if !(pivot > lostPivot*r.diagonal[i]) {
+		if !(pivot > pivotTolerance*r.diagonal[i]) {
 			definite = false
 			pivot = math.Inf(1) // the input is left as it is
 		}
@@ -130,7 +130,7 @@ func (r *recursion) reduceValue() {
 	if n > smallModel {
 		matrix.Block(&r.value, &r.g, 0, 0, n, n)
 		r.value.AddMulT(-1, matrix.Block(&r.product, &r.g, n, 0, r.inputs, n), &r.product)
-		dense.Axpy(1, r.turned.TransposeOf(&r.value).Data, r.value.Data)
+		dense.Axpy(1, r.transposed.TransposeOf(&r.value).Data, r.value.Data)
 		r.value.Scaled(0.5, &r.value)
 		return
 	}

@@ -15,18 +15,18 @@ const (
 	defaultIterations = 100
 	// tolerance is the aim for the relative gap and residuals.
 	tolerance = 1e-10
-	// separation is the aim for the lesser of each limit's slack and multiplier, in units of the cost's root. Where
-	// both vanish, it is the error in the motion, which a small gap would bound only by its root.
-	separation = 1e-9
-	// patience is how many iterations may pass with no progress, once the iterate is as good as the check asks.
-	patience = 3
+	// complementarityTolerance is the aim for the lesser of each limit's slack and multiplier, in units of the cost's
+	// root. Where both vanish, it is the error in the motion, which a small gap would bound only by its root.
+	complementarityTolerance = 1e-9
+	// stallIterations is how many iterations may pass with no progress, once the iterate is as good as the check asks.
+	stallIterations = 3
 )
 
-// ending is why the iterations stopped.
-type ending int
+// termination is why the iterations stopped.
+type termination int
 
 const (
-	unfinished ending = iota
+	unfinished termination = iota
 	converged
 	provedInfeasible
 )
@@ -38,29 +38,30 @@ type solver struct {
 	limits []limit
 	newton *recursion
 	// z is the iterate, slope the gradient of its cost and step its Newton step. work is scratch space.
-	z, slope, step, work []float64
-	iterations           int
-	softenings           int
-	// startSize is that of the slacks and multipliers at the latest start, and the others are for the next.
-	startSize, leap, ceiling float64
+	z, slope, step, work    []float64
+	iterations              int
+	regularisationIncreases int
+	// startSize is the size of the slacks and multipliers at the latest start. The next start is restartFactor times
+	// the largest multiplier, and with limits on the states at most maxStartSize.
+	startSize, restartFactor, maxStartSize float64
 	// peak is the largest that the iterate has been, in units of the cost's root, since its drift was removed.
 	peak float64
-	// hopeless says that a state which no input moves is beyond its limit.
-	hopeless bool
+	// uncontrollableViolation says that a state which no input moves is beyond its limit.
+	uncontrollableViolation bool
 }
 
 // newSolver takes over the limits.
 func newSolver(q *program, limits []limit) *solver {
-	s := &solver{program: q, z: slices.Clone(q.unlimited), slope: q.trajectory(), work: q.trajectory()}
+	s := &solver{program: q, z: slices.Clone(q.unconstrained), slope: q.trajectory(), work: q.trajectory()}
 	s.limits = slices.DeleteFunc(limits, func(l limit) bool {
-		s.hopeless = s.hopeless || l.unit == 0 && l.violation(s.z) > 0
+		s.uncontrollableViolation = s.uncontrollableViolation || l.unit == 0 && l.violation(s.z) > 0
 		return l.unit == 0
 	})
 	return s
 }
 
-func (s *solver) run(ctx context.Context, options lq.Options) ending {
-	if s.hopeless {
+func (s *solver) run(ctx context.Context, options lq.Options) termination {
+	if s.uncontrollableViolation {
 		return provedInfeasible
 	}
 	if !s.start() {
@@ -72,7 +73,7 @@ func (s *solver) run(ctx context.Context, options lq.Options) ending {
 	began := time.Now()
 	s.gradient(s.slope, s.z)
 	best, infeasibility := math.Inf(1), math.Inf(1)
-	stalled, crawled := 0, 0
+	stalled, shortInARow := 0, 0
 	for s.iterations < options.MaxIterations {
 		length := s.iterate(ctx)
 		if ctx.Err() != nil || !(length > 0) {
@@ -80,32 +81,32 @@ func (s *solver) run(ctx context.Context, options lq.Options) ending {
 		}
 		s.iterations++
 		s.removeDrift()
-		it, overlap := s.measure()
+		it, complementarity := s.measure()
 		it.PrimalStep, it.DualStep, it.Elapsed = length, length, time.Since(began)
 		if options.Observe != nil {
 			options.Observe(it)
 		}
-		distance := max(it.Gap, it.PrimalResidual, it.DualResidual, overlap*tolerance/separation)
+		distance := max(it.Gap, it.PrimalResidual, it.DualResidual, complementarity*tolerance/complementarityTolerance)
 		stalled++
 		if distance < best*0.9 {
 			best, stalled = distance, 0
 		}
-		if distance <= tolerance || stalled >= patience && distance <= lq.CheckTolerance/100 {
+		if distance <= tolerance || stalled >= stallIterations && distance <= lq.CheckTolerance/100 {
 			return converged
 		}
-		if stalled >= 5*patience && it.Gap <= tolerance*tolerance && it.PrimalResidual <= tolerance {
+		if stalled >= 5*stallIterations && it.Gap <= tolerance*tolerance && it.PrimalResidual <= tolerance {
 			return converged // as far as rounding allows
 		}
 		if it.PrimalResidual > max(infeasibility/2, tolerance) && s.provesInfeasible() {
 			return provedInfeasible
 		}
 		infeasibility = it.PrimalResidual
-		crawled++
+		shortInARow++
 		if length >= shortStep || infeasibility <= tolerance {
-			crawled = 0
+			shortInARow = 0
 		}
-		if crawled >= shortSteps && s.restart() {
-			crawled, best = 0, math.Inf(1)
+		if shortInARow >= maxShortSteps && s.restart() {
+			shortInARow, best = 0, math.Inf(1)
 		}
 	}
 	return unfinished
@@ -132,39 +133,39 @@ func (s *solver) removeDrift() {
 	for k := range s.horizon {
 		now, old := s.at(s.work, k), s.at(s.z, k)
 		for i := range s.inputs {
-			now[s.states+i] = old[s.states+i] - dense.Dot(s.free.gain(k, i), old)
+			now[s.states+i] = old[s.states+i] - dense.Dot(s.unconstrainedLQ.gain(k, i), old)
 		}
 	}
-	s.free.forward(s.work, s.problem.Offsets)
+	s.unconstrainedLQ.forward(s.work, s.problem.Offsets)
 	copy(s.z, s.work)
 }
 
 // measure updates the slope and describes the iterate. Its dual objective is the least value of the Lagrangian, and so
-// a true lower bound. The overlap is what separation bounds.
-func (s *solver) measure() (it sdp.Iteration, overlap float64) {
+// a true lower bound. Complementarity is the largest value, over the limits, of the lesser of slack and multiplier.
+func (s *solver) measure() (it sdp.Iteration, complementarity float64) {
 	cost := s.gradient(s.slope, s.z)
 	size := math.Sqrt(cost) + math.SmallestNonzeroFloat64
 	copy(s.work, s.slope)
-	var priced, products, infeasibility float64
+	var weightedMargins, products, infeasibility float64
 	for i := range s.limits {
 		l := &s.limits[i]
 		s.work[l.index] -= l.sign * l.multiplier
-		priced += s.powers[l.step] * l.multiplier * l.margin(s.z)
+		weightedMargins += s.powers[l.step] * l.multiplier * l.margin(s.z)
 		products += s.powers[l.step] * l.multiplier * l.slack
 		residual := math.Abs(l.residual(s.z)) - rounding*(math.Abs(l.bound)+l.slack)
 		if residual > infeasibility*l.unit {
 			infeasibility = residual / l.unit
 		}
-		if l.slack > overlap*l.unit && l.multiplier*l.unit > overlap {
-			overlap = min(l.slack/l.unit, l.multiplier*l.unit)
+		if l.slack > complementarity*l.unit && l.multiplier*l.unit > complementarity {
+			complementarity = min(l.slack/l.unit, l.multiplier*l.unit)
 		}
 	}
-	decrement := s.free.backward(s.work)
+	decrement := s.unconstrainedLQ.backward(s.work)
 	return sdp.Iteration{
-		Number: s.iterations, Primal: cost, Dual: cost - 2*priced - decrement,
+		Number: s.iterations, Primal: cost, Dual: cost - 2*weightedMargins - decrement,
 		Gap: 2 * products / size / size, PrimalResidual: infeasibility / size,
 		DualResidual: math.Sqrt(decrement) / size,
-	}, overlap / size
+	}, complementarity / size
 }
 
 // candidate is the iterate with its inputs clipped, and with multipliers for the check.
@@ -173,12 +174,12 @@ func (s *solver) candidate() candidate {
 	for i := range s.limits {
 		l := &s.limits[i]
 		c.forces[l.index] += l.sign * l.multiplier
-		if s.signal(l) >= s.states && (l.pinned || l.margin(c.z) < 0) {
+		if s.signal(l) >= s.states && (l.equality || l.margin(c.z) < 0) {
 			c.z[l.index] = l.bound
 		}
 	}
 	s.gradient(c.costates, c.z)
 	dense.Axpy(-1, c.forces, c.costates)
-	s.free.backward(c.costates)
+	s.unconstrainedLQ.backward(c.costates)
 	return c
 }

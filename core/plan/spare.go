@@ -22,14 +22,14 @@ func (r restingPlane) compliance(fixed []bool) *mat.Dense {
 		return nil
 	}
 	signals := len(fixed)
-	rules := mat.NewDense(r.normals.RawMatrix().Rows+signals, signals, nil)
-	rules.Copy(r.free(fixed))
+	constraints := mat.NewDense(r.normals.RawMatrix().Rows+signals, signals, nil)
+	constraints.Copy(r.free(fixed))
 	for j := range signals {
-		if mat.Norm(rules.ColView(j), 2) == 0 {
-			rules.Set(r.normals.RawMatrix().Rows+j, j, 1)
+		if mat.Norm(constraints.ColView(j), 2) == 0 {
+			constraints.Set(r.normals.RawMatrix().Rows+j, j, 1)
 		}
 	}
-	svd := matrix.Decompose(rules, negligible)
+	svd := matrix.Decompose(constraints, negligible)
 	if svd.Rank == signals {
 		return nil
 	}

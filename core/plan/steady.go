@@ -29,31 +29,31 @@ func NewSteady(p Plant, cost lq.Cost, integrated []int) *Steady {
 	unknowns, dynamics := period*signals, period*n
 	size := unknowns + dynamics + len(integrated)
 	// These are the KKT conditions for the motion's distance from the targets, with every signal of size 1.
-	system, sides := mat.NewDense(size, size, nil), mat.NewDense(size, unknowns, nil)
-	constrain := func(row, column int, v, fade float64) {
+	system, rhs := mat.NewDense(size, size, nil), mat.NewDense(size, unknowns, nil)
+	constrain := func(row, column int, v, discount float64) {
 		system.Set(row, column, system.At(row, column)+v)
-		system.Set(column, row, system.At(column, row)+fade*v)
-		sides.Set(row, column, sides.At(row, column)-v/p.Sizes[column%signals])
+		system.Set(column, row, system.At(column, row)+discount*v)
+		rhs.Set(row, column, rhs.At(row, column)-v/p.Sizes[column%signals])
 	}
-	heaviest := math.SmallestNonzeroFloat64
+	largestWeight := math.SmallestNonzeroFloat64
 	for k := range period {
 		for i, size := range p.Sizes {
-			heaviest = max(heaviest, cost.At(k).At(i, i)*size*size)
+			largestWeight = max(largestWeight, cost.At(k).At(i, i)*size*size)
 		}
 	}
 	for k := range period {
 		for i, size := range p.Sizes {
 			for j, other := range p.Sizes {
-				system.Set(k*signals+i, k*signals+j, cost.At(k).At(i, j)*size*other/heaviest)
+				system.Set(k*signals+i, k*signals+j, cost.At(k).At(i, j)*size*other/largestWeight)
 			}
 		}
 		for i := range n {
 			row := unknowns + k*n + i
 			constrain(row, (k+1)%period*signals+i, -1, 1)
 			for lag := range p.History + 1 {
-				phase, fade := ((k-lag)%period+period)%period, math.Pow(cost.Discount, float64(lag+1))
+				phase, discount := ((k-lag)%period+period)%period, math.Pow(cost.Discount, float64(lag+1))
 				for j, size := range p.Sizes {
-					constrain(row, phase*signals+j, p.Coefficient(k, i, j, lag)*size/p.Sizes[i], fade)
+					constrain(row, phase*signals+j, p.Coefficient(k, i, j, lag)*size/p.Sizes[i], discount)
 				}
 			}
 		}
@@ -62,7 +62,7 @@ func NewSteady(p Plant, cost lq.Cost, integrated []int) *Steady {
 			system.Set(k*signals+i, unknowns+dynamics+at, 1)
 		}
 	}
-	distances := matrix.LeastNormColumns(system, sides)
+	distances := matrix.LeastNormColumns(system, rhs)
 	s := &Steady{plant: p, period: period, solution: mat.NewDense(unknowns, unknowns, nil)}
 	for i := range unknowns {
 		floats.ScaleTo(s.solution.RawRowView(i), p.Sizes[i%signals], distances.RawRowView(i))

@@ -8,12 +8,12 @@ import (
 )
 
 const (
-	// toBoundary is the share of the way to the boundary that a step may take.
-	toBoundary = 0.995
-	// softening is the factor by which the states' limits give more each time that their stiffness swamps a pivot,
-	// and maxSoftenings how often they may.
-	softening     = 100
-	maxSoftenings = 3
+	// stepFraction is the share of the way to the boundary that a step may take.
+	stepFraction = 0.995
+	// When a pivot is lost to rounding, the regularisation of the states' limits is multiplied by regularisationGrowth,
+	// at most maxRegularisationIncreases times.
+	regularisationGrowth       = 100
+	maxRegularisationIncreases = 3
 )
 
 // factor prepares the Newton system, and reports whether it kept all its pivots.
@@ -21,10 +21,10 @@ func (s *solver) factor(ctx context.Context) bool {
 	clear(s.work)
 	for i := range s.limits {
 		l := &s.limits[i]
-		if l.pinned {
-			l.stiffness = 1 / l.give
+		if l.equality {
+			l.stiffness = 1 / l.regularisation
 		} else {
-			l.stiffness = l.multiplier / (l.give*l.multiplier + l.slack)
+			l.stiffness = l.multiplier / (l.regularisation*l.multiplier + l.slack)
 		}
 		l.slackStep, l.multiplierStep = 0, 0
 		s.work[l.index] += l.stiffness
@@ -32,20 +32,20 @@ func (s *solver) factor(ctx context.Context) bool {
 	return s.newton.factor(ctx, s.work) < 0
 }
 
-func (s *solver) soften() {
-	s.softenings++
+func (s *solver) increaseRegularisation() {
+	s.regularisationIncreases++
 	for i := range s.limits {
 		l := &s.limits[i]
 		if s.signal(l) < s.states && !l.soft {
-			l.give *= softening
+			l.regularisation *= regularisationGrowth
 		}
 	}
 }
 
 // iterate takes one step and returns its length, which is 0 if it could not.
 func (s *solver) iterate(ctx context.Context) float64 {
-	for !s.factor(ctx) && s.softenings < maxSoftenings {
-		s.soften()
+	for !s.factor(ctx) && s.regularisationIncreases < maxRegularisationIncreases {
+		s.increaseRegularisation()
 	}
 	mean := s.meanProduct(0)
 	length := min(1, s.direction(0, 0))
@@ -57,7 +57,7 @@ func (s *solver) iterate(ctx context.Context) float64 {
 		if length < trustedLength {
 			correction = length
 		}
-		length = min(1, toBoundary*s.direction(ratio*ratio*ratio*mean, correction))
+		length = min(1, stepFraction*s.direction(ratio*ratio*ratio*mean, correction))
 	}
 	if !(length > 0) || !matrix.Finite(s.step) {
 		return 0
@@ -76,7 +76,7 @@ func (s *solver) meanProduct(length float64) float64 {
 	sum, count := 0.0, 0.0
 	for i := range s.limits {
 		l := &s.limits[i]
-		if !l.pinned {
+		if !l.equality {
 			sum += (l.slack + length*l.slackStep) * (l.multiplier + length*l.multiplierStep)
 			count++
 		}
@@ -90,7 +90,7 @@ func (s *solver) direction(centre, correction float64) float64 {
 	copy(s.work, s.slope)
 	for i := range s.limits {
 		l := &s.limits[i]
-		if !l.pinned {
+		if !l.equality {
 			// This is the slack's step if the multiplier stays as it is.
 			l.slackStep = (centre-correction*l.slackStep*l.multiplierStep)/l.multiplier - l.slack
 		}
@@ -102,7 +102,7 @@ func (s *solver) direction(centre, correction float64) float64 {
 	for i := range s.limits {
 		l := &s.limits[i]
 		l.multiplierStep = l.shift - l.stiffness*l.sign*s.step[l.index]
-		if l.pinned {
+		if l.equality {
 			continue
 		}
 		growth := l.multiplierStep / l.multiplier

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // cone is one inequality with its share of the iterate. The Nesterov-Todd scaling G makes
@@ -70,13 +71,7 @@ func (k *cone) build(in *storage, s *solver, l *LMI) {
 	}
 	k.best = in.multipliers.Mat(n, n)
 	if l.Constant != nil {
-		raw := l.Constant.RawSymmetric()
-		for i := range n {
-			for j := i; j < n; j++ {
-				k.constant.Set(i, j, raw.Data[i*raw.Stride+j])
-				k.constant.Set(j, i, raw.Data[i*raw.Stride+j])
-			}
-		}
+		matrix.LoadSym(&k.constant, l.Constant)
 	}
 	k.terms = make([]term, len(l.Congruences))
 	for i, c := range l.Congruences {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 const (
@@ -28,7 +29,7 @@ func (k *cone) estimateStepToBoundary(d *dense.Mat, w *scratch) float64 {
 		scale[i] = 1 / math.Sqrt(lambda)
 		v[i] = math.Cos(float64(i * i)) // a repeatable stand-in for a random start
 	}
-	scaleRow(v, 1/norm(v))
+	matrix.Scale(v, 1/norm(v))
 	beta := 0.0
 	for step := range lanczosSteps {
 		for i := range scaled {
@@ -46,7 +47,7 @@ func (k *cone) estimateStepToBoundary(d *dense.Mat, w *scratch) float64 {
 		}
 		tridiagonal.Set(step, step+1, beta)
 		tridiagonal.Set(step+1, step, beta)
-		scaleRow(previous, 1/beta)
+		matrix.Scale(previous, 1/beta)
 		previous, v = v, previous
 	}
 	if !w.eigen.Factor(tridiagonal, false) {

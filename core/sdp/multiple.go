@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // Multiple is the term y·Matrix, where y is the one unknown of a group of order 1. It may stand beside congruences,
@@ -19,11 +20,7 @@ type multiple struct{ matrix, scaled dense.Mat }
 func newMultiple(arena *dense.Arena, m Multiple) term {
 	size := m.Matrix.SymmetricDim()
 	own := &multiple{matrix: arena.Mat(size, size), scaled: arena.Mat(size, size)}
-	for i := range size {
-		for j := range size {
-			own.matrix.Set(i, j, m.Matrix.At(i, j))
-		}
-	}
+	matrix.LoadSym(&own.matrix, m.Matrix)
 	return term{group: m.Group, multiple: own}
 }
 

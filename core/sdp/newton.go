@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // In scaled coordinates, with Ã(y) = G'A(y)G and r the primal residual, the Newton
@@ -28,7 +29,7 @@ func (s *solver) setPredictorRHS() {
 	if s.theta > 0 {
 		s.gather(s.rhs, ofTarget)
 	}
-	scaleRow(s.rhs, -1)
+	matrix.Scale(s.rhs, -1)
 }
 
 // predictor solves for the affine-scaling direction. factorSchur has done the forward substitution.
@@ -61,7 +62,7 @@ func (s *solver) corrector(target float64) {
 		k.takeAdjoint(ofTarget, &w.c, w)
 	})
 	copy(s.rhs, s.dualResidual)
-	scaleRow(s.rhs, s.reduction.dual)
+	matrix.Scale(s.rhs, s.reduction.dual)
 	s.gather(s.rhs, ofTarget)
 	if s.refine {
 		s.solveRefined()
@@ -109,8 +110,8 @@ func (s *solver) dualReduction(target float64) float64 {
 	return 1 - target/s.mu
 }
 
-// split sets ds, and turns dz from h into h − ds. It uses w.a.
-func (k *cone) split(ds *dense.Mat, w *scratch) {
+// splitDirection sets ds, and turns dz from h into h − ds. It uses w.a.
+func (k *cone) splitDirection(ds *dense.Mat, w *scratch) {
 	symmetrise(&k.ds, ds, w)
 	dense.Axpy(-1, k.ds.Data, k.dz.Data)
 }

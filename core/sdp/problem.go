@@ -3,8 +3,9 @@ package sdp
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+
+	"lqtui/internal/matrix"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -105,15 +106,15 @@ func (p *Problem) validate() error {
 		}
 	}
 	for j := range p.LMIs {
-		if fault := p.fault(&p.LMIs[j]); fault != "" {
-			return fmt.Errorf("%w: inequality %d %s", ErrInvalid, j, fault)
+		if describeFault := p.describeFault(&p.LMIs[j]); describeFault != "" {
+			return fmt.Errorf("%w: inequality %d %s", ErrInvalid, j, describeFault)
 		}
 	}
 	return nil
 }
 
-// fault says what is wrong with an inequality, if anything.
-func (p *Problem) fault(l *LMI) string {
+// describeFault says what is wrong with an inequality, if anything.
+func (p *Problem) describeFault(l *LMI) string {
 	switch {
 	case l.Size < 1:
 		return "has no rows"
@@ -159,14 +160,7 @@ func (p *Problem) fault(l *LMI) string {
 	return ""
 }
 
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return false
-		}
-	}
-	return true
-}
+func finite(values ...float64) bool { return matrix.Finite(values) }
 
 // Expanded returns the inequality's linear part as entries in the upper triangle, whichever
 // way it was given.

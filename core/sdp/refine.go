@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // Near a degenerate optimum the condition number of the Schur complement exceeds the precision of a
@@ -49,7 +50,7 @@ func (s *solver) solveRefined() {
 		g.weights[i] = max(1/residual, math.Abs(y)/gap) / refinementTolerance
 	}
 	clear(s.dy)
-	s.eachCone(func(k *cone, _ *chunk, w *scratch) { k.split(&k.residual, w) })
+	s.eachCone(func(k *cone, _ *chunk, w *scratch) { k.splitDirection(&k.residual, w) })
 	if !s.conjugateGradients(true) && !s.useQR && s.canFactorQR() {
 		s.useQR = true
 		if s.factorQR() {
@@ -69,7 +70,7 @@ func (s *solver) conjugateGradients(fresh bool) bool {
 	for range maxRefinementSteps {
 		s.schur.solve(g.scratch, g.residual)
 		energy := dense.Dot(g.residual, g.scratch)
-		scaleRow(g.search, energy/previous)
+		matrix.Scale(g.search, energy/previous)
 		dense.Axpy(1, g.scratch, g.search)
 		previous = energy
 		length := dense.Dot(g.residual, g.search) / s.applySchur(g.scratch, g.search)
@@ -91,7 +92,7 @@ func (s *solver) conjugateGradients(fresh bool) bool {
 			fresh = false
 		}
 		dense.Axpy(-share, g.scratch, s.rhs)
-		s.follow(length, share)
+		s.updateDirection(length, share)
 		if g.inner(s.rhs, s.rhs) <= 1 {
 			return true
 		}
@@ -99,17 +100,17 @@ func (s *solver) conjugateGradients(fresh bool) bool {
 	return false
 }
 
-// follow moves conjugate gradients on by length, and the direction by a share of their lead.
-func (s *solver) follow(length, share float64) {
+// updateDirection moves conjugate gradients on by length, and the direction by a share of their lead.
+func (s *solver) updateDirection(length, share float64) {
 	g := &s.refinement
 	dense.Axpy(length, g.search, g.lead)
 	dense.Axpy(share, g.lead, s.dy)
-	scaleRow(g.lead, 1-share)
+	matrix.Scale(g.lead, 1-share)
 	s.eachCone(func(k *cone, _ *chunk, _ *scratch) {
 		dense.Axpy(length, k.search.Data, k.lead.Data)
 		dense.Axpy(share, k.lead.Data, k.ds.Data)
 		dense.Axpy(-share, k.lead.Data, k.dz.Data)
-		scaleRow(k.lead.Data, 1-share)
+		matrix.Scale(k.lead.Data, 1-share)
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"lqtui/internal/dense"
+	"lqtui/internal/matrix"
 )
 
 // start sets y = 0 and makes each S and Z a multiple of the identity. An infeasible method
@@ -118,8 +119,8 @@ func (s *solver) move(step stepLengths) bool {
 	return true
 }
 
-// stepped sets m = Λ + length·d.
-func (k *cone) stepped(m *dense.Mat, length float64, d *dense.Mat) *dense.Mat {
+// lambdaPlus sets m = Λ + length·d.
+func (k *cone) lambdaPlus(m *dense.Mat, length float64, d *dense.Mat) *dense.Mat {
 	m.Scaled(length, d)
 	for i, v := range k.lambda {
 		m.Add(i, i, v)
@@ -135,7 +136,7 @@ func (k *cone) advance(product *dense.Mat, y []float64, theta float64, step step
 		slack.Add(i, i, theta*k.slack0)
 	}
 	k.add(slack, y, w)
-	if !k.stepped(&w.a, step.dual, &k.dz).Cholesky() {
+	if !k.lambdaPlus(&w.a, step.dual, &k.dz).Cholesky() {
 		return false
 	}
 	root := k.ds.Mul(&w.a, &k.gt)
@@ -148,7 +149,7 @@ func (k *cone) advance(product *dense.Mat, y []float64, theta float64, step step
 func (k *cone) rescale(e *dense.Eigen) {
 	for i, v := range e.Values {
 		k.lambda[i] = math.Sqrt(v)
-		scaleRow(e.Vectors.Row(i), 1/math.Sqrt(k.lambda[i]))
+		matrix.Scale(e.Vectors.Row(i), 1/math.Sqrt(k.lambda[i]))
 	}
 	k.gt.Mul(&e.Vectors, &k.ds)
 }
@@ -198,12 +199,6 @@ func (k *cone) evaluate(theta float64, w *scratch) float64 {
 func (k *cone) saveMultiplier() {
 	k.best.CopyOf(&k.gt)
 	for i, v := range k.lambda {
-		scaleRow(k.best.Row(i), math.Sqrt(v))
-	}
-}
-
-func scaleRow(row []float64, factor float64) {
-	for j := range row {
-		row[j] *= factor
+		matrix.Scale(k.best.Row(i), math.Sqrt(v))
 	}
 }

@@ -34,19 +34,19 @@ const (
 
 // direction completes dy to ds and dz, and finds how far they reach, up to limit.
 func (s *solver) direction(limit float64) maxStep {
-	keep := s.progress.unsaved
+	saveBest := s.progress.unsaved
 	s.progress.unsaved = false
-	var primal, dual shortest
+	var primal, dual minStepLength
 	primal.Store(math.Float64bits(limit))
 	dual.Store(math.Float64bits(limit))
 	s.eachCone(func(k *cone, sums *chunk, w *scratch) {
 		r := &sums.maxStep
-		if keep {
+		if saveBest {
 			k.saveMultiplier()
 		}
 		if !s.refine { // a refined solve has found them already
 			k.addScaled(w.d.CopyOf(&k.residual), s.dy, w)
-			k.split(&w.d, w)
+			k.splitDirection(&w.d, w)
 		}
 		primal.lower(k.stepToBoundary(&k.ds, primal.length(), w))
 		dual.lower(k.stepToBoundary(&k.dz, dual.length(), w))
@@ -66,14 +66,14 @@ func (s *solver) direction(limit float64) maxStep {
 	return total
 }
 
-// shortest is the least step length that any worker has found so far, as the bits of a float.
-type shortest struct{ atomic.Uint64 }
+// minStepLength is the least step length that any worker has found so far, as the bits of a float.
+type minStepLength struct{ atomic.Uint64 }
 
-func (s *shortest) length() float64 { return math.Float64frombits(s.Load()) }
+func (s *minStepLength) length() float64 { return math.Float64frombits(s.Load()) }
 
 // lower takes a new minimum, rounded down. Nearly equal lengths then give the same result, in
 // whichever order the workers find them.
-func (s *shortest) lower(length float64) {
+func (s *minStepLength) lower(length float64) {
 	for bits, now := math.Float64bits(length), s.Load(); bits < now; now = s.Load() {
 		if s.CompareAndSwap(now, bits&^(1<<droppedStepBits-1)) {
 			return
@@ -88,7 +88,7 @@ func (k *cone) stepToBoundary(d *dense.Mat, limit float64, w *scratch) float64 {
 	if k.size >= lanczosSize {
 		limit = min(limit, k.estimateStepToBoundary(d, w))
 	}
-	if k.stepped(&w.a, limit, d).Cholesky() {
+	if k.lambdaPlus(&w.a, limit, d).Cholesky() {
 		return limit
 	}
 	scale := w.b.Shape(1, k.size).Row(0)

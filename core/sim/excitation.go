@@ -59,7 +59,7 @@ func (p *Protocol) initial(e *Experiment) []float64 {
 
 // excite returns the excitation at step k, of unit size. It will be added to base.
 func (p *Protocol) excite(e *Experiment, k int, base []float64) []float64 {
-	const dwell = 4
+	const holdSteps = 4
 	n, m := len(p.Spread), len(p.Amplitude)
 	v := make([]float64, m)
 	switch p.Excitation {
@@ -80,7 +80,7 @@ func (p *Protocol) excite(e *Experiment, k int, base []float64) []float64 {
 	case Steps:
 		// The changes are staggered, so that at every step some experiment has one.
 		for i := range v {
-			v[i] = e.random.at(p.Seed, forShape, e.Number, (k+e.Number+i)/dwell*m+i).NormFloat64()
+			v[i] = e.random.at(p.Seed, forShape, e.Number, (k+e.Number+i)/holdSteps*m+i).NormFloat64()
 		}
 	case PRBS, Guided:
 		// Flipping one input in each experiment keeps U(k) of full rank, which independent
@@ -119,7 +119,7 @@ func (p *Protocol) guide(v []float64, e *Experiment, k int, base []float64) {
 	}
 	gram := mat.NewSymDense(n+m, nil)
 	for _, run := range append(slices.Clip(e.Earlier), e.Run) {
-		for _, t := range recent(run, n, m, k, p.Period) {
+		for _, t := range recentSamples(run, n, m, k, p.Period) {
 			gram.SymRankOne(gram, 1, mat.NewVecDense(n+m, sample(run.X[t*n:(t+1)*n], run.U[t*m:(t+1)*m])))
 		}
 	}
@@ -131,7 +131,7 @@ func (p *Protocol) guide(v []float64, e *Experiment, k int, base []float64) {
 		return
 	}
 	root, u := factor.RawU().(*mat.TriDense), make([]float64, m)
-	novelty := func() float64 {
+	information := func() float64 {
 		for i := range u {
 			u[i] = base[i] + v[i]*p.Amplitude[i]
 			if p.Limit != nil {
@@ -147,11 +147,11 @@ func (p *Protocol) guide(v []float64, e *Experiment, k int, base []float64) {
 		}
 		return floats.Dot(d, d)
 	}
-	for best, improved := novelty(), true; improved; {
+	for best, improved := information(), true; improved; {
 		improved = false
 		for i := range v {
 			v[i] = -v[i]
-			if value := novelty(); value > best*(1+1e-6) {
+			if value := information(); value > best*(1+1e-6) {
 				best, improved = value, true
 			} else {
 				v[i] = -v[i]
@@ -160,8 +160,8 @@ func (p *Protocol) guide(v []float64, e *Experiment, k int, base []float64) {
 	}
 }
 
-// recent lists the latest samples of a run that bear on step k.
-func recent(run lq.Run, n, m, k, period int) []int {
+// recentSamples lists the latest samples of a run that are at step k, or at its phase.
+func recentSamples(run lq.Run, n, m, k, period int) []int {
 	steps := run.Steps(n, m)
 	if period == 0 {
 		if k < steps {

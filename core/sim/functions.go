@@ -35,8 +35,8 @@ func modulo(a, b float64) float64 {
 	return r
 }
 
-// truth makes a test into a function with the values 1 and 0 that does not hide a NaN.
-func truth(test func(a, b float64) bool) func(a, b float64) float64 {
+// predicate makes a test into a function with the values 1 and 0 that does not hide a NaN.
+func predicate(test func(a, b float64) bool) func(a, b float64) float64 {
 	return func(a, b float64) float64 {
 		switch {
 		case math.IsNaN(a) || math.IsNaN(b):
@@ -63,21 +63,21 @@ func binaryOperator(symbol string) func(a, b float64) float64 {
 	case "^":
 		return math.Pow
 	case "<":
-		return truth(func(a, b float64) bool { return a < b })
+		return predicate(func(a, b float64) bool { return a < b })
 	case "<=":
-		return truth(func(a, b float64) bool { return a <= b })
+		return predicate(func(a, b float64) bool { return a <= b })
 	case ">":
-		return truth(func(a, b float64) bool { return a > b })
+		return predicate(func(a, b float64) bool { return a > b })
 	case ">=":
-		return truth(func(a, b float64) bool { return a >= b })
+		return predicate(func(a, b float64) bool { return a >= b })
 	case "==":
-		return truth(func(a, b float64) bool { return a == b })
+		return predicate(func(a, b float64) bool { return a == b })
 	case "!=":
-		return truth(func(a, b float64) bool { return a != b })
+		return predicate(func(a, b float64) bool { return a != b })
 	case "and":
-		return truth(func(a, b float64) bool { return a != 0 && b != 0 })
+		return predicate(func(a, b float64) bool { return a != 0 && b != 0 })
 	case "or":
-		return truth(func(a, b float64) bool { return a != 0 || b != 0 })
+		return predicate(func(a, b float64) bool { return a != 0 || b != 0 })
 	}
 	return nil
 }

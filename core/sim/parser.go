@@ -109,15 +109,15 @@ func (p *parser) emitOperator(symbol string) {
 	p.emit(instruction{operation: applyOperator, operands: 2, name: symbol})
 }
 
-// fromZero reads an operand v, and emits 0 − v, 0 + v or 0 == v.
-func (p *parser) fromZero(symbol string, operand func()) {
+// unary reads an operand v, and emits 0 − v, 0 + v or 0 == v.
+func (p *parser) unary(symbol string, operand func()) {
 	p.emitNumber(0)
 	operand()
 	p.emitOperator(symbol)
 }
 
-// series reads operands between operators that group from the left.
-func (p *parser) series(operand func(), symbols ...string) {
+// leftAssociative reads operands between operators that group from the left.
+func (p *parser) leftAssociative(operand func(), symbols ...string) {
 	operand()
 	for symbol := p.accept(symbols...); symbol != ""; symbol = p.accept(symbols...) {
 		operand()
@@ -126,7 +126,7 @@ func (p *parser) series(operand func(), symbols ...string) {
 }
 
 func (p *parser) choice() {
-	p.series(p.conjunction, "or")
+	p.leftAssociative(p.conjunction, "or")
 	if p.accept("?") != "" {
 		p.choice()
 		p.expect(":")
@@ -135,11 +135,11 @@ func (p *parser) choice() {
 	}
 }
 
-func (p *parser) conjunction() { p.series(p.negation, "and") }
+func (p *parser) conjunction() { p.leftAssociative(p.negation, "and") }
 
 func (p *parser) negation() {
 	if p.accept("not") != "" {
-		p.fromZero("==", p.negation)
+		p.unary("==", p.negation)
 		return
 	}
 	p.comparison()
@@ -157,18 +157,18 @@ func (p *parser) comparison() {
 	}
 }
 
-func (p *parser) sum() { p.series(p.product, "+", "-") }
+func (p *parser) sum() { p.leftAssociative(p.product, "+", "-") }
 
-func (p *parser) product() { p.series(p.prefixed, "*", "/", "%") }
+func (p *parser) product() { p.leftAssociative(p.prefixed, "*", "/", "%") }
 
 func (p *parser) prefixed() {
 	switch symbol := p.accept("+", "-", "!", "not"); symbol {
 	case "+", "-":
-		p.fromZero(symbol, p.prefixed)
+		p.unary(symbol, p.prefixed)
 	case "!":
-		p.fromZero("==", p.prefixed)
+		p.unary("==", p.prefixed)
 	case "not": // in the midst of arithmetic, as in MATLAB's 2*not(k > 1)
-		p.fromZero("==", p.prefixed)
+		p.unary("==", p.prefixed)
 		if p.accept(comparisons...) != "" {
 			p.fail(errAmbiguous)
 		}

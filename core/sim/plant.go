@@ -25,15 +25,15 @@ import (
 type Plant interface {
 	Dims() (states, inputs int)
 	// Step sets next to x(k+1). The error is a [*Fault] if the plant is ill-defined at this
-	// step, and matches [ErrDiverged] if only this state is beyond it.
+	// step, and matches [ErrDiverged] if only this state is outside its range.
 	Step(k int, x, u, next []float64) error
 }
 
 // ErrDiverged is wrapped by errors about a state that has run away.
 var ErrDiverged = errors.New("diverged")
 
-// runaway is the size at which a state has diverged: its square is still finite.
-const runaway = 1e100
+// divergenceBound is the size at which a state has diverged: its square is still finite.
+const divergenceBound = 1e100
 
 // Fault is an entry of a plant that has no value at some step. It matches [lq.ErrInvalid].
 type Fault struct {
@@ -49,7 +49,7 @@ func (f *Fault) Error() string { return fmt.Sprintf("%s at k = %d", f.Reason, f.
 // Is makes a Fault match [lq.ErrInvalid].
 func (f *Fault) Is(target error) bool { return target == lq.ErrInvalid }
 
-func noValue(e Expr, v float64, row, col, k int) *Fault {
+func nonFiniteFault(e Expr, v float64, row, col, k int) *Fault {
 	what := "is infinite"
 	if math.IsNaN(v) {
 		what = "is not a number"
@@ -61,7 +61,7 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func inRange(x []float64) error {
 	for _, v := range x {
-		if !(math.Abs(v) < runaway) {
+		if !(math.Abs(v) < divergenceBound) {
 			return ErrDiverged
 		}
 	}
@@ -75,8 +75,8 @@ type Linear struct {
 	interval float64
 	uses     dependence
 
-	known   atomic.Pointer[lq.Model] // the steps worked out so far
-	growing sync.Mutex
+	cache     atomic.Pointer[lq.Model] // the steps worked out so far
+	extending sync.Mutex
 }
 
 // NewLinear makes a plant from the entries of [A B], row by row, which use no signals. With
@@ -86,7 +86,7 @@ func NewLinear(states, inputs int, entries []Expr, interval float64) *Linear {
 	for _, e := range entries {
 		l.uses |= e.uses
 	}
-	l.known.Store(&lq.Model{})
+	l.cache.Store(&lq.Model{})
 	return l
 }
 
@@ -94,7 +94,7 @@ func NewLinear(states, inputs int, entries []Expr, interval float64) *Linear {
 func Tabulated(model lq.Model) *Linear {
 	l := &Linear{}
 	l.n, l.m = model.Dims()
-	l.known.Store(&model)
+	l.cache.Store(&model)
 	return l
 }
 
@@ -106,12 +106,12 @@ func (l *Linear) Model(ctx context.Context, steps int) (lq.Model, error) {
 	if l.uses == 0 && l.entries != nil {
 		steps = 1
 	}
-	model := *l.known.Load()
+	model := *l.cache.Load()
 	if l.entries != nil && len(model) < steps {
-		l.growing.Lock()
-		defer l.growing.Unlock()
-		model = *l.known.Load()
-		defer func() { l.known.Store(&model) }()
+		l.extending.Lock()
+		defer l.extending.Unlock()
+		model = *l.cache.Load()
+		defer func() { l.cache.Store(&model) }()
 		for len(model) < steps {
 			e, err := l.discrete(len(model))
 			if err = errors.Join(err, ctx.Err()); err != nil {
@@ -141,7 +141,7 @@ func (l *Linear) evaluate(dst []float64, k int, t float64) error {
 	for i := range l.entries {
 		dst[i] = l.entries[i].at(&at)
 		if !finite(dst[i]) {
-			return noValue(l.entries[i], dst[i], i/(l.n+l.m), i%(l.n+l.m), k)
+			return nonFiniteFault(l.entries[i], dst[i], i/(l.n+l.m), i%(l.n+l.m), k)
 		}
 	}
 	return nil
@@ -208,7 +208,7 @@ func (f *Nonlinear) Step(k int, x, u, next []float64) error {
 		for i := range f.equations {
 			rate[i] = f.equations[i].at(&at)
 			if !finite(rate[i]) {
-				return f.blame(i, rate[i], at)
+				return f.classifyFailure(i, rate[i], at)
 			}
 		}
 		return nil
@@ -226,9 +226,10 @@ func (f *Nonlinear) Step(k int, x, u, next []float64) error {
 	return inRange(next)
 }
 
-// blame tells an equation with no value at this step from one with none at this state.
-func (f *Nonlinear) blame(i int, value float64, at point) error {
-	fault := noValue(f.equations[i], value, i, -1, int(at.k))
+// classifyFailure returns a Fault if the equation is undefined at this step for every state that it tries. Otherwise
+// only this state is out of its range, and the error is ErrDiverged.
+func (f *Nonlinear) classifyFailure(i int, value float64, at point) error {
+	fault := nonFiniteFault(f.equations[i], value, i, -1, int(at.k))
 	for _, size := range []float64{0, 0.0137, -0.0137, 1.37, 137} {
 		probe := point{k: at.k, t: at.t}
 		for j := range len(at.x) + len(at.u) {

@@ -17,8 +17,8 @@ import (
 const (
 	// maxReply bounds one line from a rig, in bytes.
 	maxReply = 1 << 20
-	// grace is how long a cancelled request still waits, since its input has been applied.
-	grace = time.Second
+	// gracePeriod is how long a cancelled request still waits, since its input has been applied.
+	gracePeriod = time.Second
 )
 
 // ErrRigEnded is the error for a rig that closed its output.
@@ -156,10 +156,10 @@ func (r *Rig) exchange(ctx context.Context, q request) ([]float64, error) {
 			return r.read(answer)
 		case <-cancelled:
 			cancelled = nil
-			limit.Reset(min(grace, r.timeout))
+			limit.Reset(min(gracePeriod, r.timeout))
 		case <-stopped:
 			stopped = nil
-			limit.Reset(min(grace, r.timeout))
+			limit.Reset(min(gracePeriod, r.timeout))
 		case <-limit.C:
 			if cancelled == nil && ctx.Err() != nil {
 				return nil, errors.New("it was interrupted before it answered")

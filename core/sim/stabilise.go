@@ -44,7 +44,7 @@ func InRange(data lq.Ensemble) []int {
 	return reach
 }
 
-// Stabilise designs feedback for the next experiments on a plant that has outgrown these,
+// Stabilise designs feedback for the next experiments on a plant that has blown up in these,
 // from the steps that are still good and with no model. It returns no gains if those are
 // too few.
 func Stabilise(ctx context.Context, data lq.Ensemble, amplitude []float64) ([]*mat.Dense, error) {
@@ -80,12 +80,12 @@ func Stabilise(ctx context.Context, data lq.Ensemble, amplitude []float64) ([]*m
 			terminal.SetSym(i, i, weight)
 		}
 	}
-	// The last gains of a design give up on the future, so the last known step is taken to
-	// go on. Every known step then has a gain that suits it, and the last one can be held.
-	settle := 3*n + 10
-	horizon, used := known+settle, known
+	// Gains near the end of a finite horizon are too weak, so the model is extended by repeating its last known step.
+	// Every known step then has a gain that suits it, and the last one can be held.
+	settlingSteps := 3*n + 10
+	horizon, used := known+settlingSteps, known
 	if data.Period > 0 {
-		horizon, used = 3*settle+2*data.Period, data.Period
+		horizon, used = 3*settlingSteps+2*data.Period, data.Period
 	}
 	model := fit.Model[:known:known]
 	for data.Period == 0 && len(model) < horizon {

@@ -18,7 +18,7 @@ import (
 func Trim(plant Plant, k int, near lq.Point, freeStates, freeInputs bool) (lq.Point, bool) {
 	const (
 		iterations = 50
-		resting    = 1e-11 // the relative drift that counts as none
+		tolerance  = 1e-11 // the relative drift that counts as none
 	)
 	n, m := plant.Dims()
 	point, next := slices.Concat(near.X, near.U), make([]float64, n)
@@ -35,7 +35,7 @@ func Trim(plant Plant, k int, near lq.Point, freeStates, freeInputs bool) (lq.Po
 			break
 		}
 		floats.Sub(next, found.X)
-		if floats.Norm(next, 2) <= resting*(1+floats.Norm(found.X, 2)) {
+		if floats.Norm(next, 2) <= tolerance*(1+floats.Norm(found.X, 2)) {
 			return found, true
 		}
 		slope, err := Linearise(plant, k, found)
@@ -53,12 +53,12 @@ func Trim(plant Plant, k int, near lq.Point, freeStates, freeInputs bool) (lq.Po
 
 // Linearise gives a plant's [A B] at a point, by central differences.
 func Linearise(plant Plant, k int, at lq.Point) (*mat.Dense, error) {
-	const nudge = 1e-5
+	const relativeStep = 1e-5
 	n, m := plant.Dims()
 	point, e := slices.Concat(at.X, at.U), mat.NewDense(n, n+m, nil)
 	above, below := make([]float64, n), make([]float64, n)
 	for j, v := range point {
-		step := nudge * (1 + math.Abs(v))
+		step := relativeStep * (1 + math.Abs(v))
 		point[j] = v + step
 		err := plant.Step(k, point[:n], point[n:], above)
 		point[j] = v - step

@@ -24,7 +24,7 @@ type Batch struct {
 
 // Factor decomposes the first count matrices, and reports whether all are positive definite.
 func (b *Batch) Factor(count int) bool {
-	if n := b.In[0].Rows; vector && count > 1 && n > 2 && n <= LargestBatched {
+	if n := b.In[0].Rows; hasAVX2 && count > 1 && n > 2 && n <= LargestBatched {
 		return b.jacobi(count)
 	}
 	for lane := range count {
@@ -43,11 +43,11 @@ func (b *Batch) Factor(count int) bool {
 // jacobi rotates the rows of each Cholesky factor until they are orthogonal. They are then the
 // eigenvectors, times the roots of the eigenvalues.
 func (b *Batch) jacobi(count int) bool {
-	const orthogonal, patience = 2e-15, 30
+	const cosineTolerance, maxSweeps = 2e-15, 30
 	n := b.In[0].Rows
 	length := (n + 1) &^ 1
 	if b.order != n {
-		b.order, b.rows, b.pairs = n, make([][Lanes]float64, n*(length+1)), tournament(n, (length+1)*Lanes*8)
+		b.order, b.rows, b.pairs = n, make([][Lanes]float64, n*(length+1)), roundRobinPairs(n, (length+1)*Lanes*8)
 	}
 	for lane := range Lanes {
 		u := &b.In[lane%count]
@@ -62,8 +62,8 @@ func (b *Batch) jacobi(count int) bool {
 			row[length][lane] = squares
 		}
 	}
-	for sweeps := 0; !jacobiSweep(length, b.rows, b.pairs, orthogonal*orthogonal); sweeps++ {
-		if sweeps == patience {
+	for sweeps := 0; !jacobiSweep(length, b.rows, b.pairs, cosineTolerance*cosineTolerance); sweeps++ {
+		if sweeps == maxSweeps {
 			return false
 		}
 	}
@@ -89,9 +89,9 @@ func (b *Batch) jacobi(count int) bool {
 	return true
 }
 
-// tournament lists all pairs of n rows, as offsets, in rounds within which no row occurs twice.
+// roundRobinPairs lists all pairs of n rows, as offsets, in rounds within which no row occurs twice.
 // The processor can then overlap their rotations.
-func tournament(n, stride int) [][2]int32 {
+func roundRobinPairs(n, stride int) [][2]int32 {
 	var pairs [][2]int32
 	for round := range n {
 		for i := range n {

@@ -93,7 +93,7 @@ func (e *Eigen) accumulate(a *Mat) {
 }
 
 func (e *Eigen) iterate(vectors bool) bool {
-	const epsilon, patience = 0x1p-53, 60
+	const epsilon, maxSweeps = 0x1p-53, 60
 	d := e.Values
 	off := e.off[:len(d)]
 	norm := 0.0
@@ -113,7 +113,7 @@ func (e *Eigen) iterate(vectors bool) bool {
 			if end == top {
 				break
 			}
-			if sweeps == patience {
+			if sweeps == maxSweeps {
 				return false
 			}
 			e.sweep(top, end, vectors)

@@ -4,22 +4,22 @@ package dense
 
 import "golang.org/x/sys/cpu"
 
-// vector selects the AVX2/FMA kernels. GODEBUG=cpu.avx2=off turns them off.
-var vector = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+// hasAVX2 selects the AVX2/FMA kernels. GODEBUG=cpu.avx2=off turns them off.
+var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-// wide selects the AVX-512 product. GODEBUG=cpu.avx512f=off turns it off.
-var wide = vector && cpu.X86.HasAVX512F
+// hasAVX512 selects the AVX-512 product. GODEBUG=cpu.avx512f=off turns it off.
+var hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F
 
-// short is the length below which a plain loop beats the call into assembly.
-const short = 8
+// minVectorLength is the length below which a plain loop beats the call into assembly.
+const minVectorLength = 8
 
 func gemm(m, n, k int, alpha float64, a []float64, ars, acs int, b []float64, ldb int, c []float64, ldc int, add bool) {
 	// Panels of a this size stay in the second-level cache while b streams past.
 	const rows, depth = 96, 256
 	switch {
-	case !vector || m == 0 || n == 0 || k == 0:
+	case !hasAVX2 || m == 0 || n == 0 || k == 0:
 		gemmGo(m, n, k, alpha, a, ars, acs, b, ldb, c, ldc, add)
-	case m <= rows && k <= depth && wide:
+	case m <= rows && k <= depth && hasAVX512:
 		gemmAVX512(m, n, k, alpha, &a[0], ars, acs, &b[0], ldb, &c[0], ldc, add)
 	case m <= rows && k <= depth:
 		gemmAVX2(m, n, k, alpha, &a[0], ars, acs, &b[0], ldb, &c[0], ldc, add)
@@ -34,7 +34,7 @@ func gemm(m, n, k int, alpha float64, a []float64, ars, acs int, b []float64, ld
 }
 
 func transpose(rows, cols int, a, dst []float64) {
-	if !vector || len(a) == 0 {
+	if !hasAVX2 || len(a) == 0 {
 		transposeGo(rows, cols, a, dst)
 		return
 	}
@@ -43,7 +43,7 @@ func transpose(rows, cols int, a, dst []float64) {
 
 // Dot is x'y, over the length of x.
 func Dot(x, y []float64) float64 {
-	if len(x) < short || !vector {
+	if len(x) < minVectorLength || !hasAVX2 {
 		return dotGo(x, y)
 	}
 	return dotAVX2(len(x), &x[0], &y[:len(x)][0])
@@ -51,7 +51,7 @@ func Dot(x, y []float64) float64 {
 
 // Axpy adds alpha x to y.
 func Axpy(alpha float64, x, y []float64) {
-	if len(x) < short || !vector {
+	if len(x) < minVectorLength || !hasAVX2 {
 		axpyGo(alpha, x, y)
 		return
 	}
@@ -59,14 +59,14 @@ func Axpy(alpha float64, x, y []float64) {
 }
 
 func cholesky(n, ld int, a []float64) bool {
-	if !vector || n == 0 {
+	if !hasAVX2 || n == 0 {
 		return choleskyGo(n, ld, a)
 	}
 	return choleskyAVX2(n, ld, &a[0])
 }
 
 func scale(alpha float64, x, y []float64) {
-	if !vector || len(x) == 0 {
+	if !hasAVX2 || len(x) == 0 {
 		scaleGo(alpha, x, y)
 		return
 	}
@@ -74,7 +74,7 @@ func scale(alpha float64, x, y []float64) {
 }
 
 func pairProducts(rows, width int, dst []float64, ld int, weight float64, first, second []float64, skip int) {
-	if !vector {
+	if !hasAVX2 {
 		pairProductsGo(rows, width, dst, ld, weight, first, second, skip)
 		return
 	}
@@ -90,7 +90,7 @@ func jacobiSweep(length int, rows [][Lanes]float64, pairs [][2]int32, tolerance 
 func prefetch(x []float64) { prefetchLines(&x[0], len(x)) }
 
 func rotate(c, s float64, x, y []float64) {
-	if !vector {
+	if !hasAVX2 {
 		rotateGo(c, s, x, y)
 		return
 	}
@@ -98,7 +98,7 @@ func rotate(c, s float64, x, y []float64) {
 }
 
 func substitute(n int, t *[16]float64, b []float64, ld int) {
-	if !vector {
+	if !hasAVX2 {
 		substituteGo(n, t, b, ld)
 		return
 	}
@@ -106,7 +106,7 @@ func substitute(n int, t *[16]float64, b []float64, ld int) {
 }
 
 func subtractRows(w *[4]float64, a []float64, ld int, y []float64) {
-	if !vector {
+	if !hasAVX2 {
 		subtractRowsGo(w, a, ld, y)
 		return
 	}
@@ -114,7 +114,7 @@ func subtractRows(w *[4]float64, a []float64, ld int, y []float64) {
 }
 
 func dotRows(out *[4]float64, a []float64, ld int, x []float64) {
-	if !vector {
+	if !hasAVX2 {
 		dotRowsGo(out, a, ld, x)
 		return
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 func TestWideProductsEqualAVX2ToTheBit(t *testing.T) {
-	if !wide {
+	if !hasAVX512 {
 		t.Skip("this processor has no AVX-512")
 	}
 	rng := seeded()

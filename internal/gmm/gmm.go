@@ -40,14 +40,14 @@ func (s *Moments) Ordinary() *mat.Dense { return s.leastSquares(s.Signals.Cols) 
 // inverse of their covariance, as the generalised method of moments does.
 func (s *Moments) Solve() *mat.Dense {
 	// The correlation of neighbouring errors is at least −1/2, where that covariance becomes singular.
-	const mostNegative = -0.499
+	const minCorrelation = -0.499
 	e, count := s.leastSquares(s.Instruments), s.Instruments
 	if s.LaggedInstruments == nil || count < s.Regressors {
 		return e
 	}
 	var covariance, regressors, next dense.Mat
 	for i := range s.States {
-		correlation := min(max(s.correlation(e, i), mostNegative), 0)
+		correlation := min(max(s.correlation(e, i), minCorrelation), 0)
 		covariance.Shape(count, count).Zero()
 		for a := range count {
 			for b := range count {

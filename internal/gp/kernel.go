@@ -14,19 +14,19 @@ import (
 
 // Kernel is the prior of a Gaussian process on regressors z of unit size:
 //
-//	k(z, z') = exp(−½ Σ w[j](z[j] − z'[j])²)·(bump + Σ slope[j] z[j] z'[j]) + linear·(1 + z·z')
+//	k(z, z') = exp(−½ Σ w[j](z[j] − z'[j])²)·(localScale + Σ slope[j] z[j] z'[j]) + linearScale·(1 + z·z')
 //
 // The first term is a linear model whose coefficients change smoothly, as they do along a motion or over time. The
 // second is a linear model that holds everywhere.
 type Kernel struct {
 	// w has the inverse squares of the lengths.
-	w, slope            []float64
-	bump, linear, noise float64
+	w, slope                       []float64
+	localScale, linearScale, noise float64
 }
 
 const (
-	// leastNoise is a variance, in units of the signal's, that keeps the covariance of exact data positive definite.
-	leastNoise = 1e-9
+	// jitter is a variance, in units of the signal's, that keeps the covariance of exact data positive definite.
+	jitter = 1e-9
 	// priorSpread is the standard deviation of each log parameter about its first value. It keeps a few samples
 	// from driving one to an extreme.
 	priorSpread = 4
@@ -36,11 +36,11 @@ const (
 	kernelSamples = 140
 )
 
-// firstParameters are the logarithms of w, slope, bump, linear and noise from which the search starts.
+// firstParameters are the logarithms of w, slope, localScale, linearScale and noise at the start of the search.
 func firstParameters(size int) []float64 {
-	const w, slope, bump, linear, noise = 0.1, 0.03, 0.1, 0.3, 1e-3
+	const w, slope, localScale, linearScale, noise = 0.1, 0.03, 0.1, 0.3, 1e-3
 	logs := slices.Concat(slices.Repeat([]float64{w}, size), slices.Repeat([]float64{slope}, size),
-		[]float64{bump, linear, noise})
+		[]float64{localScale, linearScale, noise})
 	for i, v := range logs {
 		logs[i] = math.Log(v)
 	}
@@ -55,14 +55,15 @@ func newKernel(logs []float64) Kernel {
 	size := (len(logs) - 3) / 2
 	rest := values[2*size:]
 	return Kernel{
-		w: values[:size], slope: values[size : 2*size], bump: rest[0], linear: rest[1], noise: rest[2] + leastNoise,
+		w: values[:size], slope: values[size : 2*size],
+		localScale: rest[0], linearScale: rest[1], noise: rest[2] + jitter,
 	}
 }
 
 // local sets, for each column of points, the two factors of the first term at z.
 func (k *Kernel) local(z []float64, points *dense.Mat, decay, height []float64) {
 	for at := range decay {
-		decay[at], height[at] = 0, k.bump
+		decay[at], height[at] = 0, k.localScale
 	}
 	for j, v := range z {
 		row, w := points.Row(j)[:len(decay)], -k.w[j]/2
@@ -78,7 +79,7 @@ func (k *Kernel) local(z []float64, points *dense.Mat, decay, height []float64) 
 
 // localVariance is the first term at z' = z.
 func (k *Kernel) localVariance(z []float64) float64 {
-	variance := k.bump
+	variance := k.localScale
 	for j, v := range z {
 		variance += k.slope[j] * v * v
 	}
@@ -89,7 +90,7 @@ func (k *Kernel) localVariance(z []float64) float64 {
 // few of the samples, spread over all of them. The deviance is lower for the likelier of two kernels.
 func ChooseKernel(ctx context.Context, points *dense.Mat, regressors int, targets []float64) (Kernel, float64) {
 	count := min(points.Cols, kernelSamples)
-	e := evidence{points: dense.New(regressors, count), targets: make([]float64, count)}
+	e := likelihood{points: dense.New(regressors, count), targets: make([]float64, count)}
 	for at := range count {
 		// The golden ratio spreads them evenly, and out of step with the length of a run.
 		_, place := math.Modf(float64(at) * math.Phi)
@@ -102,7 +103,7 @@ func ChooseKernel(ctx context.Context, points *dense.Mat, regressors int, target
 			e.points.Set(j, at, points.At(j, sample))
 		}
 	}
-	logs, deviance := e.likeliest(ctx, firstParameters(regressors))
+	logs, deviance := e.maximise(ctx, firstParameters(regressors))
 	return newKernel(logs), deviance
 }
 
@@ -112,8 +113,8 @@ func (k *Kernel) Regressors() int { return len(k.w) }
 // Noise is the standard deviation of the targets about the process.
 func (k *Kernel) Noise() float64 { return math.Sqrt(k.noise) }
 
-// evidence is the marginal likelihood of some samples, as a function of the kernel.
-type evidence struct {
+// likelihood is the marginal likelihood of some samples, as a function of the kernel.
+type likelihood struct {
 	// points has a column for each sample, and samples a row.
 	points, samples dense.Mat
 	targets         []float64
@@ -121,37 +122,37 @@ type evidence struct {
 	decay, height, covariance, lower, root, inverse dense.Mat
 }
 
-// likeliest searches for the kernel from a start, by the BFGS method with backtracking. It returns its log
+// maximise searches for the kernel from a start, by the BFGS method with backtracking. It returns its log
 // parameters, and the deviance there.
-func (e *evidence) likeliest(ctx context.Context, start []float64) (logs []float64, deviance float64) {
+func (e *likelihood) maximise(ctx context.Context, start []float64) (logs []float64, deviance float64) {
 	const (
-		longestStep = 2    // in any log parameter
-		sufficient  = 1e-4 // Armijo's share of the promised decrease
-		settled     = 0.1  // nats
+		longestStep    = 2    // in any log parameter
+		armijoFraction = 1e-4 // Armijo's share of the promised decrease
+		tolerance      = 0.1  // nats
 	)
 	e.samples.TransposeOf(&e.points)
 	size := len(start)
 	logs, gradient := slices.Clone(start), mat.NewVecDense(size, nil)
 	deviance = e.deviance(logs, gradient.RawVector().Data)
 	inverse := mat.NewSymDense(size, matrix.Identity(size, size).RawMatrix().Data)
-	step, next, turned := mat.NewVecDense(size, nil), mat.NewVecDense(size, nil), mat.NewVecDense(size, nil)
+	step, next, inverseGradient := mat.NewVecDense(size, nil), mat.NewVecDense(size, nil), mat.NewVecDense(size, nil)
 	for left, share := kernelEvaluations, 1.0; left > 0 && ctx.Err() == nil; left-- {
 		step.MulVec(inverse, gradient)
-		if mat.Dot(step, gradient) < settled {
+		if mat.Dot(step, gradient) < tolerance {
 			break
 		}
 		step.ScaleVec(-share*min(1, longestStep/step.Norm(math.Inf(1))), step)
 		tried := floats.AddTo(make([]float64, size), logs, step.RawVector().Data)
 		value := e.deviance(tried, next.RawVector().Data)
-		if !(value < deviance+sufficient*mat.Dot(step, gradient)) {
+		if !(value < deviance+armijoFraction*mat.Dot(step, gradient)) {
 			share /= 3
 			continue
 		}
 		gradient.SubVec(next, gradient)
 		if curvature := mat.Dot(gradient, step); curvature > 0 {
-			turned.MulVec(inverse, gradient)
-			inverse.SymRankOne(inverse, (curvature+mat.Dot(gradient, turned))/curvature/curvature, step)
-			inverse.RankTwo(inverse, -1/curvature, turned, step)
+			inverseGradient.MulVec(inverse, gradient)
+			inverse.SymRankOne(inverse, (curvature+mat.Dot(gradient, inverseGradient))/curvature/curvature, step)
+			inverse.RankTwo(inverse, -1/curvature, inverseGradient, step)
 		}
 		logs, deviance, share = tried, value, 1
 		gradient.CopyVec(next)
@@ -160,7 +161,7 @@ func (e *evidence) likeliest(ctx context.Context, start []float64) (logs []float
 }
 
 // deviance is −log of the likelihood times the prior, and sets its gradient in the log parameters.
-func (e *evidence) deviance(logs, gradient []float64) float64 {
+func (e *likelihood) deviance(logs, gradient []float64) float64 {
 	k, count, size := newKernel(logs), len(e.targets), e.points.Rows
 	clear(gradient)
 	e.decay.Shape(count, count)
@@ -170,7 +171,7 @@ func (e *evidence) deviance(logs, gradient []float64) float64 {
 		z, decay, height := e.samples.Row(a), e.decay.Row(a)[:a+1], e.height.Row(a)[:a+1]
 		k.local(z, &e.points, decay, height)
 		for b := range decay {
-			v := decay[b]*height[b] + k.linear*(1+floats.Dot(z, e.samples.Row(b)))
+			v := decay[b]*height[b] + k.linearScale*(1+floats.Dot(z, e.samples.Row(b)))
 			e.covariance.Set(a, b, v)
 			e.covariance.Set(b, a, v)
 		}
@@ -199,20 +200,20 @@ func (e *evidence) deviance(logs, gradient []float64) float64 {
 	for a := range count {
 		z := e.samples.Row(a)
 		for b, inverse := range e.inverse.Row(a)[:a+1] {
-			pull, other := inverse-weights[a]*weights[b], e.samples.Row(b)
+			sensitivity, other := inverse-weights[a]*weights[b], e.samples.Row(b)
 			if a == b {
-				pull /= 2
-				rest[2] += pull * (k.noise - leastNoise)
+				sensitivity /= 2
+				rest[2] += sensitivity * (k.noise - jitter)
 			}
-			decayed := pull * e.decay.At(a, b)
+			decayed := sensitivity * e.decay.At(a, b)
 			whole, product := decayed*e.height.At(a, b), 1.0
 			for j, v := range z {
 				gradient[j] -= whole * (v - other[j]) * (v - other[j])
 				gradient[size+j] += decayed * v * other[j]
 				product += v * other[j]
 			}
-			rest[0] += decayed * k.bump
-			rest[1] += pull * k.linear * product
+			rest[0] += decayed * k.localScale
+			rest[1] += sensitivity * k.linearScale * product
 		}
 	}
 	for j := range size {

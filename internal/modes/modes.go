@@ -28,16 +28,16 @@ func Uncontrollable(m []*mat.Dense, sizes []float64) (pole complex128, state int
 			return 0, 0, false
 		}
 	}
-	hidden := uncontrollableSubspaces(scaled)
-	if hidden == nil {
+	uncontrollable := uncontrollableSubspaces(scaled)
+	if uncontrollable == nil {
 		return 0, 0, false
 	}
 	// The motion out of reach over a period is quotient·exp(logScale), which as one matrix could overflow.
-	n, count := hidden[0].Dims()
+	n, count := uncontrollable[0].Dims()
 	quotient, logScale := matrix.Identity(count, count), 0.0
 	for k, e := range scaled {
 		var next mat.Dense
-		next.Product(hidden[(k+1)%len(m)].T(), e.Slice(0, n, 0, n), hidden[k], quotient)
+		next.Product(uncontrollable[(k+1)%len(m)].T(), e.Slice(0, n, 0, n), uncontrollable[k], quotient)
 		size := cmp.Or(matrix.Norm(next.RawMatrix().Data), 1)
 		next.Scale(1/size, &next)
 		quotient = &next
@@ -54,7 +54,7 @@ func Uncontrollable(m []*mat.Dense, sizes []float64) (pole complex128, state int
 	participation := make([]float64, n)
 	for i := range participation {
 		var entry complex128
-		for j, v := range hidden[0].RawRowView(i) {
+		for j, v := range uncontrollable[0].RawRowView(i) {
 			entry += complex(v, 0) * vectors.At(j, slices.Index(poles, pole))
 		}
 		participation[i] = cmplx.Abs(entry)
@@ -77,7 +77,7 @@ func uncontrollableSubspaces(m []*mat.Dense) []*mat.Dense {
 	}
 	var queue []direction
 	reached := make([]basis, len(m))
-	arrive := func(from int, v []float64, size float64) {
+	addDirection := func(from int, v []float64, size float64) {
 		step := (from + 1) % len(m)
 		if reached[step].extend(v, reachTolerance*max(1, size)) {
 			queue = append(queue, direction{step, v})
@@ -86,7 +86,7 @@ func uncontrollableSubspaces(m []*mat.Dense) []*mat.Dense {
 	for k, e := range m {
 		size := mat.Norm(e.Slice(0, n, n, p), 2)
 		for j := range p - n {
-			arrive(k, mat.Col(nil, n+j, e), size)
+			addDirection(k, mat.Col(nil, n+j, e), size)
 		}
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
@@ -98,9 +98,9 @@ func uncontrollableSubspaces(m []*mat.Dense) []*mat.Dense {
 		for i := range image {
 			image[i] = dense.Dot(m[from.step].RawRowView(i)[:n], from.vector)
 		}
-		arrive(from.step, image, matrix.Norm(image))
+		addDirection(from.step, image, matrix.Norm(image))
 	}
-	hidden := make([]*mat.Dense, len(m))
+	uncontrollable := make([]*mat.Dense, len(m))
 	for k, b := range reached {
 		count := len(b)
 		// While the basis is short, some unit vector stands at least 1/√n clear of it.
@@ -109,9 +109,9 @@ func uncontrollableSubspaces(m []*mat.Dense) []*mat.Dense {
 			unit[i] = 1
 			b.extend(unit, 0.5/math.Sqrt(float64(n)))
 		}
-		hidden[k] = mat.DenseCopyOf(mat.NewDense(n-count, n, slices.Concat(b[count:]...)).T())
+		uncontrollable[k] = mat.DenseCopyOf(mat.NewDense(n-count, n, slices.Concat(b[count:]...)).T())
 	}
-	return hidden
+	return uncontrollable
 }
 
 // basis is a set of orthonormal vectors.
