@@ -10,7 +10,7 @@ import (
 
 // expandArrays replaces the name of an array by those of all its signals, with a notice for each.
 //
-// Matrices of one size may as well hold a signal each, with a row for each experiment, and are read that way.
+// Matrices of one size may instead hold a signal each, with a row for each experiment, and are read that way.
 // So it is done only where the named arrays differ in their numbers of signals.
 func (l *Log) expandArrays(s Selection) (Selection, []string) {
 	grid, isArrays := l.first.Grid.(*decode.ArrayGrid)

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"lqtui/core/lq"
+	"lqtui/internal/matrix"
 	"lqtui/sessions/logs/internal/field"
 	"lqtui/sessions/logs/internal/message"
 )
@@ -31,9 +31,8 @@ func Write(w io.Writer, states, inputs []string, runs []lq.Run) error {
 		}
 		line = append(append(line, ','), field.EscapeName(name)...)
 	}
-	notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 	for i, r := range runs {
-		if slices.ContainsFunc(r.X, notFinite) || slices.ContainsFunc(r.U, notFinite) {
+		if !matrix.Finite(r.X) || !matrix.Finite(r.U) {
 			return fmt.Errorf("experiment %d holds a value that is not finite", i+1)
 		}
 	}

@@ -137,20 +137,20 @@ func (t *Table) unitOfTime(i int) float64 {
 	return 0
 }
 
-// Measures says whether a column has a unit that is not one of time.
-func (c Column) Measures() bool {
+// HasOtherUnit says whether a column has a unit that is not one of time.
+func (c Column) HasOtherUnit() bool {
 	return c.Seconds == 0 && !slices.Contains([]string{"", "-", "#", "1", "ticks"}, c.Unit)
 }
 
-// Unused lists the columns that are neither selected nor keys. Those that measure something come last, being the least
-// likely to be a clock.
+// Unused lists the columns that are neither selected nor keys. Those with a unit other than time come last, being
+// the least likely to be a clock.
 func (t *Table) Unused(b Binding) []int {
 	var plain, measuring []int
 	for i, c := range t.Columns {
 		switch {
 		case slices.Contains(b.States, i) || slices.Contains(b.Inputs, i):
 		case i == b.Experiment || i == b.Step || t.HoldsTime(i, b.Time):
-		case c.Measures():
+		case c.HasOtherUnit():
 			measuring = append(measuring, i)
 		default:
 			plain = append(plain, i)

@@ -23,7 +23,7 @@ type Column struct {
 	proposed field.Role
 	rank     int
 	Dates    bool // it holds dates or times of day
-	// Guessed says that it proposes to be the time, but may as well hold something else.
+	// Guessed says that it proposes to be the time, but may hold something else.
 	Guessed bool
 	// Seconds is the length of its unit if it is a time, and 0 if nothing tells.
 	Seconds float64
@@ -103,7 +103,7 @@ func (t *Table) proposeRole(i int) {
 	switch {
 	case i == 0 && c.raw == "" && (t.Named || t.title >= 0 && isPandasHeader(t.Grid.Cells(nil, t.title))):
 		c.proposed = field.Index
-	case c.Dates && c.proposed == field.Signal && t.moves(i):
+	case c.Dates && c.proposed == field.Signal && t.changes(i):
 		c.proposed, c.rank = field.Time, math.MaxInt
 		c.Guessed = field.IsDuration(field.At(t.Cells(nil, t.Rows[0]), i))
 	case c.Role == field.Signal && t.fractionAfter(i) > 0:
@@ -122,8 +122,8 @@ func (t *Table) proposeRole(i int) {
 	}
 }
 
-// moves says whether a column ends with another value than it began with.
-func (t *Table) moves(c int) bool {
+// changes says whether a column ends with another value than it began with.
+func (t *Table) changes(c int) bool {
 	return field.At(t.Cells(nil, t.Rows[0]), c) != field.At(t.Cells(nil, t.Rows[len(t.Rows)-1]), c)
 }
 

@@ -11,9 +11,9 @@ import (
 	"lqtui/sessions/logs/internal/message"
 )
 
-// apartShare is the share of the rows on which two columns of times must differ by an interval, for the signals to
-// count as logged at different times.
-const apartShare = 0.1
+// minDisagreeingShare is the share of the rows on which two columns of times must differ by an interval, for the
+// signals to count as logged at different times.
+const minDisagreeingShare = 0.1
 
 // Stack deals with a table in which signals have their own columns of times, which disagree. It returns a table with
 // one such column, and a row for each time of each of them. For any other table it returns nil.
@@ -31,7 +31,7 @@ func (t *Table) Stack(b Binding) (*Table, Binding, error) {
 		}
 	}
 	first := g.clocks[0]
-	if !slices.ContainsFunc(g.clocks[1:], func(other int) bool { return t.keepApart(first, other) }) {
+	if !slices.ContainsFunc(g.clocks[1:], func(other int) bool { return t.clocksDisagree(first, other) }) {
 		return nil, b, nil
 	}
 	stacked := *t
@@ -87,9 +87,9 @@ func (t *Table) clockOf(signal, time int, signals []int) int {
 	return time
 }
 
-// keepApart says whether two columns of times overlap, but often differ on a row by an interval or more.
+// clocksDisagree says whether two columns of times overlap, but often differ on a row by an interval or more.
 // Clocks with different origins do not overlap, and say nothing about each other.
-func (t *Table) keepApart(a, b int) bool {
+func (t *Table) clocksDisagree(a, b int) bool {
 	var times [2][]float64
 	var cells []string
 	scale := 1.0
@@ -119,7 +119,7 @@ func (t *Table) keepApart(a, b int) bool {
 			apart++
 		}
 	}
-	return float64(apart) > apartShare*float64(count)
+	return float64(apart) > minDisagreeingShare*float64(count)
 }
 
 // stackedGrid shows some rows of a grid once for each clock, with only the signals of that clock. The times are

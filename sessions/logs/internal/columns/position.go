@@ -54,7 +54,7 @@ func (t *Table) bindByPosition(wanted []string, n int, note *message.Notices) (B
 	return b, nil
 }
 
-// keysByPosition gives roles to the first columns of a table with no header, which are known to be no signals.
+// keysByPosition gives roles to the first columns of a table with no header, which are known not to be signals.
 func (t *Table) keysByPosition(columns int) Keys {
 	k, next := noKeys, 0
 	if columns > 0 && t.Columns[0].Role == field.Index {
@@ -83,7 +83,7 @@ func (t *Table) makeClock(k *Keys, c int) {
 	}
 }
 
-// keysByContent gives roles to the first columns of a table with no header, which may as well be unused signals.
+// keysByContent gives roles to the first columns of a table with no header, which could also be unused signals.
 // A column labels the runs only if the clock beside it starts again whenever it changes.
 func (t *Table) keysByContent(columns int, note *message.Notices) Keys {
 	k, next := noKeys, 0

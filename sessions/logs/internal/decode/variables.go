@@ -101,14 +101,7 @@ func (s scope) contents() string {
 	if len(s.variables) == 0 {
 		return "nothing"
 	}
-	var parts []string
-	for _, v := range s.variables[:min(len(s.variables), message.MaxNames)] {
-		parts = append(parts, v.String())
-	}
-	if more := len(s.variables) - message.MaxNames; more > 0 {
-		parts = append(parts, fmt.Sprintf("and %d more", more))
-	}
-	return strings.Join(parts, ", ")
+	return message.List(s.variables, variable.String)
 }
 
 // flatten appends the scope and all that lie within it, each as join leaves it.

@@ -50,13 +50,16 @@ func Printable(text string, limit int) string {
 // Quote is text from a file in quotes, shortened and safe to print.
 func Quote(text string) string { return strconv.Quote(Printable(text, MaxCell)) }
 
-// QuoteAll quotes the first [MaxNames] names, and counts the rest.
-func QuoteAll(names []string) string {
+// QuoteAll is a [List] of quoted names.
+func QuoteAll(names []string) string { return List(names, Quote) }
+
+// List words the first [MaxNames] items, and counts the rest.
+func List[T any](items []T, word func(T) string) string {
 	var parts []string
-	for _, name := range names[:min(len(names), MaxNames)] {
-		parts = append(parts, Quote(name))
+	for _, item := range items[:min(len(items), MaxNames)] {
+		parts = append(parts, word(item))
 	}
-	if more := len(names) - MaxNames; more > 0 {
+	if more := len(items) - MaxNames; more > 0 {
 		parts = append(parts, fmt.Sprintf("and %d more", more))
 	}
 	return strings.Join(parts, ", ")

@@ -15,7 +15,7 @@ import (
 )
 
 // guesses follows the columns that are only guessed to be clocks. Such a column may be a sawtooth, a ramp or a running
-// total, so its faults refuse a log only if something else bears them out.
+// total, so its faults refuse a log only if other evidence confirms them.
 type guesses struct {
 	// used says that a reading relied on a guess. If that reading fails, the next is made with doubted set.
 	used, doubted bool
@@ -26,15 +26,15 @@ type guesses struct {
 // errTrueClock says that a guess was right, so that the refusal which it caused stands.
 var errTrueClock = errors.New("the column is a clock")
 
-// mostDoubted bounds the columns that are read in full.
-const mostDoubted = 10
+// maxDoubtedColumns bounds the columns that are read in full.
+const maxDoubtedColumns = 10
 
 // dropFalseClocks notes the unused columns that look like clocks and are uneven. It fails if one is a clock after all.
 // The stacked table is the one that the signals' own clocks would make, or nil.
 func (c *cutter) dropFalseClocks(ctx context.Context, in *reader, runs []*run, stacked *columns.Table) error {
 	head, doubted := headOf(runs), 0
 	for _, column := range in.Unused(in.Binding) {
-		if doubted == mostDoubted {
+		if doubted == maxDoubtedColumns {
 			break
 		}
 		isOwn := stacked != nil && slices.Contains(stacked.OwnClocks(), column)
@@ -62,7 +62,7 @@ func (c *cutter) dropIfFalse(ctx context.Context, in *reader, runs []*run, colum
 	all := slices.DeleteFunc(risesOf(timed), math.IsNaN)
 	usual := columns.Median(all)
 
-	// Where the states may show nothing, as in a time-varying plant, a name is enough.
+	// A time-varying plant's states may show no break, so a name that suggests a time is evidence enough.
 	alwaysRises := len(all) > 0 && slices.Min(all) > 0
 	isNamed := in.Columns[column].Guessed && !in.Columns[column].MayBeTemperature()
 	if alwaysRises && (isOwn || isNamed && risesSteadily(all) && slices.Max(all) >= shortestGap*usual) {
@@ -122,10 +122,10 @@ func (in *reader) stepsOf(ctx context.Context, runs []*run) ([]step, error) {
 }
 
 const (
-	// Between these many steps are fitted: some for each coefficient, and a number in all.
+	// The fit needs leastStepsEach steps for each coefficient, and uses at most mostFittedSteps.
 	leastStepsEach, mostFittedSteps = 5, 2000
 	// The ratios of mean squared errors that show a break: at a single step, and over very many.
-	singleBreak, manyBreaks = 16.0, 4.0
+	singleBreakRatio, manyBreaksRatio = 16.0, 4.0
 	// negligibleError is the share of a state's change in a step below which an error shows nothing.
 	negligibleError = 0.05
 )
@@ -146,9 +146,9 @@ func statesBreak(even, odd []step) bool {
 	if model == nil {
 		return false
 	}
-	threshold := manyBreaks + (singleBreak-manyBreaks)/float64(len(odd))
+	threshold := manyBreaksRatio + (singleBreakRatio-manyBreaksRatio)/float64(len(odd))
 	if slices.ContainsFunc(odd, func(s step) bool { return s.rise < 0 }) {
-		threshold = singleBreak // a sawtooth may always fall at the phase that a time-invariant model fits worst
+		threshold = singleBreakRatio // a sawtooth may always fall at the phase that a time-invariant model fits worst
 	}
 	usual, unusual := squaredErrors(model, fitted), squaredErrors(model, odd)
 	changes := squaredErrors(mat.NewDense(size, n, nil), fitted)

@@ -91,8 +91,8 @@ type losses struct {
 	cause error
 }
 
-// meet refuses a fault at a row, or counts it if runs may be split.
-func (c *cutter) meet(in *reader, r *run, row int32, explain func() error) error {
+// handleFault refuses a fault at a row, or counts it if runs may be split.
+func (c *cutter) handleFault(in *reader, r *run, row int32, explain func() error) error {
 	if !c.Split {
 		return &fault{error: explain(), step: r.suitableStep()}
 	}
@@ -106,7 +106,7 @@ func (c *cutter) meet(in *reader, r *run, row int32, explain func() error) error
 // checkReadable refuses a run in which many values are not numbers. That is a notation which is not understood, such
 // as (0.5) for −0.5, and splitting would keep a biased remainder.
 func (c *cutter) checkReadable(in *reader, r *run) error {
-	const mostGarbledShare = 0.2
+	const maxGarbledShare = 0.2
 	from, to := c.rowsOfWindow(r)
 	if c.Resample > 0 { // the window counts points of the grid
 		before := func(point float64) int {
@@ -118,7 +118,7 @@ func (c *cutter) checkReadable(in *reader, r *run) error {
 	}
 	isGarbled := func(s sample) bool { return s.garbled }
 	count := field.Count(r.samples[from:to], isGarbled)
-	if count <= fewStrays || float64(count) <= mostGarbledShare*float64(to-from) {
+	if count <= toleratedOutliers || float64(count) <= maxGarbledShare*float64(to-from) {
 		return nil
 	}
 	return &fault{error: in.explainRow(r, from+slices.IndexFunc(r.samples[from:to], isGarbled))}

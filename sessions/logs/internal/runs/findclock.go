@@ -38,12 +38,12 @@ func (in *reader) findClock(ctx context.Context, runs []*run, o Options, note *m
 		if candidates == mostCandidates {
 			break
 		}
-		if o.Resample > 0 && in.Columns[c].Measures() || !in.readTimes(head, c) {
+		if o.Resample > 0 && in.Columns[c].HasOtherUnit() || !in.readTimes(head, c) {
 			continue
 		}
 		all := risesOf(head)
 		if !isClock(all) {
-			if uneven < 0 && len(all) >= leastUnevenRises && slices.Min(all) > 0 && !in.Columns[c].Measures() {
+			if uneven < 0 && len(all) >= leastUnevenRises && slices.Min(all) > 0 && !in.Columns[c].HasOtherUnit() {
 				uneven = c
 			}
 			continue
@@ -94,7 +94,7 @@ func headOf(runs []*run) []*run {
 func (in *reader) compareClocks(runs []*run, note *message.Notices) {
 	head, candidates := headOf(runs), 0
 	for _, c := range in.Unused(in.Binding) {
-		if candidates == mostCandidates || in.Columns[c].Measures() {
+		if candidates == mostCandidates || in.Columns[c].HasOtherUnit() {
 			return
 		}
 		if !in.readTimes(head, c) || !risesSteadily(risesOf(head)) {
@@ -102,7 +102,7 @@ func (in *reader) compareClocks(runs []*run, note *message.Notices) {
 		}
 		candidates++
 		for _, r := range runs {
-			if row, found := in.unseenJump(r, c); found {
+			if row, found := in.findHiddenGap(r, c); found {
 				note.Add(message.OtherClock, "%s: the column %s rises like a clock and jumps here, though %s does "+
 					"not; if samples were lost, delete the column of times", in.Where(row),
 					message.Quote(in.Columns[c].Name), message.Quote(in.Columns[in.Time].Name))
@@ -112,8 +112,8 @@ func (in *reader) compareClocks(runs []*run, note *message.Notices) {
 	}
 }
 
-// unseenJump finds the first gap in a steadily rising column at which a run's times show none.
-func (in *reader) unseenJump(r *run, c int) (row int32, found bool) {
+// findHiddenGap finds the first gap in a steadily rising column at which a run's times show none.
+func (in *reader) findHiddenGap(r *run, c int) (row int32, found bool) {
 	other := []*run{{samples: slices.Clone(r.samples)}}
 	if !in.readTimes(other, c) || !risesSteadily(risesOf(other)) {
 		return 0, false
@@ -129,7 +129,7 @@ func (in *reader) unseenJump(r *run, c int) (row int32, found bool) {
 }
 
 // readTimes gives each sample the time in a column, or NaN. It fails if more than a few are not numbers.
-func (in *reader) readTimes(runs []*run, c int) bool { return in.readTimesUpTo(runs, c, mostStrays) }
+func (in *reader) readTimes(runs []*run, c int) bool { return in.readTimesUpTo(runs, c, maxOutliers) }
 
 // readTimesUpTo is readTimes with a bound on how many of a run's times may be unread.
 func (in *reader) readTimesUpTo(runs []*run, c int, mostUnread func(samples int) int) bool {
@@ -166,7 +166,7 @@ func risesOf(runs []*run) []float64 {
 func rises(all []float64) bool {
 	falls := field.Count(all, func(d float64) bool { return d < 0 })
 	ups := field.Count(all, func(d float64) bool { return d > 0 })
-	return ups >= leastRises && float64(falls) <= maxStrayShare*float64(len(all)) &&
+	return ups >= leastRises && float64(falls) <= maxOutlierShare*float64(len(all)) &&
 		!slices.ContainsFunc(all, math.IsNaN)
 }
 
@@ -178,7 +178,7 @@ func risesSteadily(all []float64) bool {
 	if len(all) < leastRises || !(usual > 0) {
 		return false
 	}
-	steady, strays, inARow := 0, 0, 0
+	steady, outliers, inARow := 0, 0, 0
 	for _, d := range all {
 		switch {
 		case d >= shortestGap*usual:
@@ -191,13 +191,13 @@ func risesSteadily(all []float64) bool {
 		case math.Abs(d/usual-1) <= steadyJitter:
 			steady++
 		case math.Abs(d/usual-1) > maxJitter:
-			strays++
+			outliers++
 		}
 		inARow = 0
 	}
-	allowed := int(maxStrayShare / 2 * float64(len(all)))
+	allowed := int(maxOutlierShare / 2 * float64(len(all)))
 	if len(all) >= leastUnevenRises {
 		allowed++
 	}
-	return float64(steady) >= steadyShare*float64(len(all)) && strays <= allowed
+	return float64(steady) >= steadyShare*float64(len(all)) && outliers <= allowed
 }

@@ -65,8 +65,8 @@ type sample struct {
 	row        int32
 	// restarts marks where the clock has gone back, or rows were skipped in a table with no clock.
 	restarts bool
-	// beforeBroken says that the next row cannot be read, and garbled that one of this row's values is not even
-	// a missing value.
+	// beforeBroken says that the next row cannot be read, and garbled that one of this row's values is
+	// neither a number nor marked as missing.
 	beforeBroken, garbled bool
 }
 

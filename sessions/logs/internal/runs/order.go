@@ -65,8 +65,8 @@ func (r *run) nextRestart(from int) int {
 }
 
 const (
-	// lateRows is by how many usual intervals a row may be written late, with no restart of the clock.
-	lateRows = 4
+	// maxRowDelay is by how many usual intervals a row may be written late, with no restart of the clock.
+	maxRowDelay = 4
 	// shuffledShare is the share of falls from which rows count as being in no order.
 	shuffledShare = 0.2
 )
@@ -95,7 +95,7 @@ func (in *reader) restarts(ctx context.Context, samples []sample, k columns.Keys
 	for i := 1; i < len(samples); i++ {
 		// Two rows on each side, so that one wild stamp is no restart.
 		back := min(key(i-1), key(i-2)) - max(key(i), key(i+1))
-		if key(i) < key(i-1) && back > (lateRows-2)*usual && in.shareSignals(samples, i) {
+		if key(i) < key(i-1) && back > (maxRowDelay-2)*usual && in.shareSignals(samples, i) {
 			found = append(found, i)
 		}
 	}
@@ -162,7 +162,7 @@ func (c *cutter) alignStarts(in *reader, runs []*run, counter int) error {
 			continue
 		}
 		c.losses.missing += r.offset - c.Start
-		if err := c.meet(in, r, r.samples[0].row, func() error { return unequal }); err != nil {
+		if err := c.handleFault(in, r, r.samples[0].row, func() error { return unequal }); err != nil {
 			return err
 		}
 	}

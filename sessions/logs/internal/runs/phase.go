@@ -14,12 +14,12 @@ const (
 	leastCoherence = 0.7
 	// leastEvents is the fewest times that can show a phase.
 	leastEvents = 5
-	// tightBracket is the share of an input's interval to which its changes must be narrowed down, for them to count
+	// maxChangeWindow is the share of an input's interval to which its changes must be narrowed down, for them to count
 	// as made between its samples.
-	tightBracket = 0.25
+	maxChangeWindow = 0.25
 )
 
-// align moves the origin by at most half a step, so that as little as possible is made up. The grid then meets the
+// align moves the origin by at most half a step, so that as little as possible is interpolated. The grid then meets the
 // samples of a state that is about as coarse as itself, or else the moments at which the inputs change.
 func (g *grid) align() {
 	slowest := slices.MaxFunc(g.signals[:g.states], func(a, b series) int { return cmp.Compare(a.usual, b.usual) })
@@ -29,7 +29,7 @@ func (g *grid) align() {
 	} else {
 		delay, found, g.inputsOwnClock = g.phaseOfChanges()
 	}
-	if found && math.Abs(g.wrapped(delay)) > onGrid*g.step {
+	if found && math.Abs(g.wrapped(delay)) > gridTolerance*g.step {
 		g.origin += g.wrapped(delay)
 	}
 }
@@ -76,21 +76,21 @@ func (g *grid) phaseOfChanges() (delay float64, found, ownClock bool) {
 		lag := g.wrapped(time - g.origin - delay)
 		earliest, latest = max(earliest, lag-intervals[i]), min(latest, lag)
 	}
-	if math.Abs(latest-earliest) <= tightBracket*columns.Median(intervals) {
+	if math.Abs(latest-earliest) <= maxChangeWindow*columns.Median(intervals) {
 		return delay + latest, true, true
 	}
 	return delay, true, false
 }
 
-// state is a state's value at a time. It is interpolated linearly, unless an input steps between the two samples.
+// stateAt is a state's value at a time. It is interpolated linearly, unless an input steps between the two samples.
 // The state then has a corner, which a straight line would cut, so the lines on each side are extended to meet it.
-func (g *grid) state(s *series, time float64) float64 {
-	tolerance := onGrid * min(g.step, s.usual)
+func (g *grid) stateAt(s *series, time float64) float64 {
+	tolerance := gridTolerance * min(g.step, s.usual)
 	i := s.latest(time + tolerance)
 	if i == len(s.times)-1 || math.Abs(time-s.times[i]) <= tolerance {
 		return s.values[i]
 	}
-	if time < s.times[0] || !g.stepsBetween(s.times[i], s.times[i+1]) {
+	if time < s.times[0] || !g.inputChangesBetween(s.times[i], s.times[i+1]) {
 		return s.line(i, time)
 	}
 	before, after := g.canExtend(s, i-1, i), g.canExtend(s, i+1, i)
@@ -107,8 +107,8 @@ func (g *grid) state(s *series, time float64) float64 {
 	return s.line(i, time)
 }
 
-// stepsBetween says whether an input changes strictly between two times.
-func (g *grid) stepsBetween(from, to float64) bool {
+// inputChangesBetween says whether an input changes strictly between two times.
+func (g *grid) inputChangesBetween(from, to float64) bool {
 	return slices.ContainsFunc(g.signals[g.states:], func(input series) bool {
 		if g.inputsOwnClock {
 			return input.held(from) != input.held(to)
@@ -121,12 +121,12 @@ func (g *grid) stepsBetween(from, to float64) bool {
 // No input may change during it.
 func (g *grid) canExtend(s *series, side, i int) bool {
 	// A line through two close samples would magnify their noise.
-	const farthestReach = 4
+	const maxExtrapolation = 4
 	if side < 0 || side+1 >= len(s.times) {
 		return false
 	}
 	from, to := s.times[side], s.times[side+1]
-	if s.times[i+1]-s.times[i] > farthestReach*(to-from) || to-from > s.dropout(0) {
+	if s.times[i+1]-s.times[i] > maxExtrapolation*(to-from) || to-from > s.dropoutLimit(0) {
 		return false
 	}
 	return !slices.ContainsFunc(g.signals[g.states:], func(input series) bool {

@@ -8,6 +8,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/internal/matrix"
 	"lqtui/sessions/logs/internal/columns"
 	"lqtui/sessions/logs/internal/decode"
 	"lqtui/sessions/logs/internal/message"
@@ -16,10 +17,10 @@ import (
 const (
 	// mostUpsampling is how many times finer than the fastest column the grid may be.
 	mostUpsampling = 4
-	// coarseState is the ratio of a state's interval to the step from which it is pointed out.
-	coarseState = 1.5
-	// onGrid is the fraction of a step within which a time counts as that of a grid point.
-	onGrid = 1e-4
+	// coarseStateRatio is the ratio of a state's interval to the step from which it is pointed out.
+	coarseStateRatio = 1.5
+	// gridTolerance is the fraction of a step within which a time counts as that of a grid point.
+	gridTolerance = 1e-4
 	// busyShare is the share of the steps in which an input may change twice before that is pointed out.
 	busyShare = 0.25
 )
@@ -63,7 +64,7 @@ func (c *cutter) resample(ctx context.Context, in *reader, r *run) ([]piece, err
 	if err != nil {
 		return nil, err
 	}
-	if err := c.meetFirstBroken(in, r); err != nil {
+	if err := c.handleLeadingBrokenRows(in, r); err != nil {
 		return nil, err
 	}
 	var pieces []piece
@@ -71,17 +72,17 @@ func (c *cutter) resample(ctx context.Context, in *reader, r *run) ([]piece, err
 	for from, to := 0, 0; from < len(r.samples); from = to {
 		to = r.nextRestart(from)
 		if from > 0 && offset > c.Start && offset <= c.last() {
-			err := c.meet(in, r, r.samples[from].row, func() error { return clock{}.explain(in, r, from) })
+			err := c.handleFault(in, r, r.samples[from].row, func() error { return clock{}.explain(in, r, from) })
 			if err != nil {
 				return nil, err
 			}
 		}
 		g := grid{step: c.Resample, offset: offset, states: len(in.States), phaseLost: from > 0}
 		if lostRows := r.offset + r.brokenFirst; from == 0 && lostRows > 0 {
-			g.lead = float64(lostRows) * columns.Median(intervalsOf(r.samples[:to])) * in.unit()
+			g.lostTime = float64(lostRows) * columns.Median(intervalsOf(r.samples[:to])) * in.unit()
 		}
-		g.lay(in.series(r, from, to, values), r.samples[from].time*in.unit(), r.samples[to-1].time*in.unit())
-		found, err := c.fill(ctx, in, r, from, to, &g)
+		g.layOut(in.series(r, from, to, values), r.samples[from].time*in.unit(), r.samples[to-1].time*in.unit())
+		found, err := c.interpolate(ctx, in, r, from, to, &g)
 		if err != nil {
 			return nil, err
 		}
@@ -102,15 +103,15 @@ type grid struct {
 	signals    []series
 	states     int
 	begin, end float64
-	// lead is the time that lost rows took up, before the first that is there.
-	lead float64
+	// lostTime is the time that lost rows took up, before the first that is there.
+	lostTime float64
 	// inputsOwnClock says that the inputs change at points of the grid, and not when they are logged.
 	inputsOwnClock bool
 }
 
-// lay starts the grid when every signal is due, so that a lost first sample keeps its number, and ends it with the
+// layOut starts the grid when every signal is due, so that a lost first sample keeps its number, and ends it with the
 // first state to end. A signal that is late or early by more than its own pace explains has a gap instead.
-func (g *grid) lay(signals []series, begin, end float64) {
+func (g *grid) layOut(signals []series, begin, end float64) {
 	if first := signals[0]; first.spread {
 		begin, end = first.times[0], max(end, first.times[len(first.times)-1])
 	}
@@ -122,32 +123,36 @@ func (g *grid) lay(signals []series, begin, end float64) {
 		}
 		first, last := s.times[0], s.times[len(s.times)-1]
 		due := begin
-		if first-begin <= s.longest(g.step) {
-			g.origin, due = max(g.origin, first), s.due(begin)
+		if first-begin <= s.interpolationLimit(g.step) {
+			g.origin, due = max(g.origin, first), s.expectedStart(begin)
 		}
-		earliest = max(earliest, due-g.lead-g.slack(i))
-		if i < g.states && end-last <= s.longest(g.step) {
+		earliest = max(earliest, due-g.lostTime-g.allowedDelay(i))
+		if i < g.states && end-last <= s.interpolationLimit(g.step) {
 			stop = min(stop, last)
 		}
 	}
 	g.align()
-	if steps := math.Ceil((earliest-g.origin)/g.step - onGrid); math.Abs(steps) < maxSampleNumber {
+	if steps := math.Ceil((earliest-g.origin)/g.step - gridTolerance); math.Abs(steps) < maxSampleNumber {
 		g.origin += steps * g.step
 	}
-	g.last = g.before(stop)
+	g.last = g.pointBefore(stop)
 }
 
-// slack is by how much the i-th signal's first stamp may be late, and still give a value for a point.
-func (g *grid) slack(i int) float64 {
+// allowedDelay is by how much the i-th signal's first stamp may be late, and still give a value for a point.
+func (g *grid) allowedDelay(i int) float64 {
 	if i < g.states {
 		return maxJitter * min(g.step, g.signals[i].usual)
 	}
 	return maxJitter * g.step
 }
 
-// before is the last point at or before a time, and after the first at or after it.
-func (g *grid) before(time float64) int { return bounded(math.Floor((time-g.origin)/g.step + onGrid)) }
-func (g *grid) after(time float64) int  { return bounded(math.Ceil((time-g.origin)/g.step - onGrid)) }
+// pointBefore is the last point at or before a time, and pointAfter the first at or after it.
+func (g *grid) pointBefore(time float64) int {
+	return bounded(math.Floor((time-g.origin)/g.step + gridTolerance))
+}
+func (g *grid) pointAfter(time float64) int {
+	return bounded(math.Ceil((time-g.origin)/g.step - gridTolerance))
+}
 
 func bounded(point float64) int {
 	if !(point < maxSampleNumber) {
@@ -156,8 +161,9 @@ func bounded(point float64) int {
 	return int(max(point, -1))
 }
 
-// hole is a gap in a signal: no piece reaches past the point before, or begins ahead of the point after.
-type hole struct {
+// gap is a stretch in which a signal has no values. A piece ends at the point before it, and the next starts at the
+// point after it.
+type gap struct {
 	before, after int
 	signal        int
 	row           int32
@@ -167,46 +173,46 @@ type hole struct {
 	isLeading bool
 }
 
-// holes lists the dropouts of all the signals, in order.
-func (g *grid) holes(firstRow int32) []hole {
-	var all []hole
+// gaps lists the dropouts of all the signals, in order.
+func (g *grid) gaps(firstRow int32) []gap {
+	var all []gap
 	for i, s := range g.signals {
 		if len(s.times) == 0 {
-			all = append(all, hole{-1, g.last + 1, i, firstRow, g.end - g.begin, true, true})
+			all = append(all, gap{-1, g.last + 1, i, firstRow, g.end - g.begin, true, true})
 			continue
 		}
-		// An input is good for one of its own intervals.
-		lasts := 0.0
+		// An input is held for one of its own intervals.
+		holdTime := 0.0
 		if i >= g.states {
-			lasts = s.usual
+			holdTime = s.usual
 		}
-		if late, first := s.times[0]-g.begin, g.after(s.times[0]-g.slack(i)); first > 0 {
-			all = append(all, hole{-1, first, i, s.rows[0], late, late > s.longest(g.step), true})
+		if late, first := s.times[0]-g.begin, g.pointAfter(s.times[0]-g.allowedDelay(i)); first > 0 {
+			all = append(all, gap{-1, first, i, s.rows[0], late, late > s.interpolationLimit(g.step), true})
 		}
 		for j := 1; j < len(s.times); j++ {
-			if d := s.times[j] - s.times[j-1]; d > s.dropout(g.step) {
-				all = append(all, hole{
-					g.before(s.times[j-1] + lasts), g.after(s.times[j]), i, s.rows[j], d, d > s.longest(g.step), false,
-				})
+			if d := s.times[j] - s.times[j-1]; d > s.dropoutLimit(g.step) {
+				before, after := g.pointBefore(s.times[j-1]+holdTime), g.pointAfter(s.times[j])
+				all = append(all, gap{before, after, i, s.rows[j], d, d > s.interpolationLimit(g.step), false})
 			}
 		}
 		last := len(s.times) - 1
-		if early := g.end - s.times[last]; early > s.longest(g.step) {
-			all = append(all, hole{g.before(s.times[last] + lasts), g.last + 1, i, s.rows[last], early, true, false})
+		if early := g.end - s.times[last]; early > s.interpolationLimit(g.step) {
+			before := g.pointBefore(s.times[last] + holdTime)
+			all = append(all, gap{before, g.last + 1, i, s.rows[last], early, true, false})
 		}
 	}
-	slices.SortStableFunc(all, func(a, b hole) int { return a.before - b.before })
+	slices.SortStableFunc(all, func(a, b gap) int { return a.before - b.before })
 	return all
 }
 
-// fill interpolates between the holes that are cuts.
-func (c *cutter) fill(ctx context.Context, in *reader, r *run, from, to int, g *grid) ([]piece, error) {
+// interpolate puts the signals on the grid, in pieces between the gaps that are not bridged.
+func (c *cutter) interpolate(ctx context.Context, in *reader, r *run, from, to int, g *grid) ([]piece, error) {
 	if err := c.checkSignals(in, r, from, to, g); err != nil {
 		return nil, err
 	}
 	var spans [][2]int
-	next, reached := 0, -1 // the first point after the cuts so far, and after all the holes so far
-	for _, h := range g.holes(r.samples[from].row) {
+	next, reached := 0, -1 // the first point after the cuts so far, and after all the gaps so far
+	for _, h := range g.gaps(r.samples[from].row) {
 		inside := g.offset+h.after > c.Start && g.offset+h.before < c.last() && h.after > 0 && h.before < g.last
 		isNew := h.before >= reached
 		if h.isLeading && !h.isLong {
@@ -224,7 +230,7 @@ func (c *cutter) fill(ctx context.Context, in *reader, r *run, from, to int, g *
 			continue
 		}
 		if inside && (isNew || !c.Split) {
-			if err := c.meet(in, r, h.row, func() error { return g.explain(in, h) }); err != nil {
+			if err := c.handleFault(in, r, h.row, func() error { return g.explain(in, h) }); err != nil {
 				return nil, err
 			}
 		}
@@ -249,7 +255,7 @@ func (c *cutter) fill(ctx context.Context, in *reader, r *run, from, to int, g *
 			return nil, ctx.Err()
 		}
 		samples := g.sample(first, last)
-		if slices.ContainsFunc(samples.X, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }) {
+		if !matrix.Finite(samples.X) {
 			return nil, message.Invalid("%s has values too large to interpolate: correct them", r.label)
 		}
 		pieces = append(pieces, piece{samples, g.offset + first, g.phaseLost})
@@ -257,7 +263,7 @@ func (c *cutter) fill(ctx context.Context, in *reader, r *run, from, to int, g *
 	return pieces, nil
 }
 
-func (g *grid) explain(in *reader, h hole) error {
+func (g *grid) explain(in *reader, h gap) error {
 	s := g.signals[h.signal]
 	if len(s.times) == 0 {
 		return in.CellError(h.row, s.column, "it has no values from here on: choose another column")
@@ -275,16 +281,16 @@ func (g *grid) sample(first, last int) lq.Run {
 		for k := range steps + 1 {
 			time := g.origin + float64(first+k)*g.step
 			if i < n {
-				run.X[k*n+i] = g.state(&s, time)
+				run.X[k*n+i] = g.stateAt(&s, time)
 			} else if k < steps {
-				run.U[k*m+i-n] = s.held(time + (0.5-onGrid)*g.step)
+				run.U[k*m+i-n] = s.held(time + (0.5-gridTolerance)*g.step)
 			}
 		}
 	}
 	return run
 }
 
-// checkSignals refuses what cannot be resampled, and notes what is lost or made up by it.
+// checkSignals refuses what cannot be resampled, and notes what it loses or interpolates.
 func (c *cutter) checkSignals(in *reader, r *run, from, to int, g *grid) error {
 	fastest := math.Inf(1)
 	for i, s := range g.signals {
@@ -302,7 +308,7 @@ func (c *cutter) checkSignals(in *reader, r *run, from, to int, g *grid) error {
 				in.Source, name, s.usual)
 		}
 		switch {
-		case i < g.states && s.usual > coarseState*g.step:
+		case i < g.states && s.usual > coarseStateRatio*g.step:
 			c.note.Add(message.Upsampled, "%s: %s is logged only every %.3g s, so much of it is interpolated, "+
 				"which distorts the model; set data.resample to at least that", in.Source, name, s.usual)
 		case i >= g.states && s.onChange:
@@ -326,7 +332,7 @@ func (c *cutter) checkSignals(in *reader, r *run, from, to int, g *grid) error {
 	}
 	for i := from; i < to; i++ {
 		s := r.samples[i]
-		number := g.offset + g.after(s.time*in.unit())
+		number := g.offset + g.pointAfter(s.time*in.unit())
 		if !s.garbled && !s.beforeBroken || number < c.Start || number > c.last() {
 			continue
 		}
@@ -334,7 +340,7 @@ func (c *cutter) checkSignals(in *reader, r *run, from, to int, g *grid) error {
 		if !s.garbled {
 			row, explain = r.broken[s.row].row, r.broken[s.row].explain
 		}
-		if err := c.meet(in, r, row, explain); err != nil {
+		if err := c.handleFault(in, r, row, explain); err != nil {
 			return err
 		}
 	}

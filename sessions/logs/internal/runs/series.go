@@ -9,22 +9,22 @@ import (
 	"lqtui/sessions/logs/internal/field"
 )
 
-// Gaps in a series, as multiples of its wide interval.
+// Gaps in a series, as multiples of its highInterval.
 const (
 	dropoutFactor = 1.5 // a sample has been lost
 	longFactor    = 3.5 // more than two have
 )
 
-// mostConflicts is the number of values among which one may share its time with another value.
-const mostConflicts = 10
+// valuesPerConflict is the number of values among which one may share its time with another value.
+const valuesPerConflict = 10
 
 // series is the values that one column has, with their times in seconds.
 type series struct {
 	column        int
 	times, values []float64
 	rows          []int32
-	// usual is the median interval. wide is one that nine in ten stay within, but at most twice the usual.
-	usual, wide float64
+	// usual is the median interval. highInterval is their 90th percentile, but at most twice the usual.
+	usual, highInterval float64
 	// onEveryRow says that hardly a row lacks it, from its first on.
 	onEveryRow bool
 	// onChange marks an input that is logged only when it changes, and so has no gaps.
@@ -77,7 +77,7 @@ func (s *series) isCoarse() bool {
 			conflicts++
 		}
 	}
-	return conflicts > max(fewStrays, len(s.times)/mostConflicts)
+	return conflicts > max(toleratedOutliers, len(s.times)/valuesPerConflict)
 }
 
 // spreadTicks spaces the values of each tick of the clock evenly up to the next tick. Where a tick was cut short, by
@@ -97,18 +97,18 @@ func (s *series) spreadTicks() {
 		return
 	}
 	tick, usualCount := columns.Median(ticks), columns.Median(counts)
-	opens := func(j int) bool { return j == 0 || j > len(ticks) || ticks[j-1] > dropoutFactor*tick }
+	followsGap := func(j int) bool { return j == 0 || j > len(ticks) || ticks[j-1] > dropoutFactor*tick }
 	firsts = append(firsts, len(s.times))
 	for j, first := range firsts[:len(firsts)-1] {
 		count, length := float64(firsts[j+1]-first), tick
-		if !opens(j + 1) {
+		if !followsGap(j + 1) {
 			length = ticks[j]
 		}
 		places, skipped := count, 0.0
-		if opens(j) || opens(j+1) {
+		if followsGap(j) || followsGap(j+1) {
 			places = max(count, usualCount)
 		}
-		if opens(j) {
+		if followsGap(j) {
 			skipped = places - count
 		}
 		for i := first; i < firsts[j+1]; i++ {
@@ -179,7 +179,7 @@ func (s *series) dropStale() {
 	s.times, s.values, s.rows = s.times[:kept], s.values[:kept], s.rows[:kept]
 }
 
-// measure finds the usual and the wide interval, and returns them all, sorted.
+// measure finds the usual and the high interval, and returns all intervals, sorted.
 func (s *series) measure() []float64 {
 	var intervals []float64
 	for i := 1; i < len(s.times); i++ {
@@ -188,7 +188,7 @@ func (s *series) measure() []float64 {
 	slices.Sort(intervals)
 	if last := len(intervals) - 1; last >= 0 {
 		s.usual = intervals[last/2]
-		s.wide = min(intervals[last*9/10], 2*s.usual)
+		s.highInterval = min(intervals[last*9/10], 2*s.usual)
 	}
 	return intervals
 }
@@ -204,28 +204,28 @@ func (s *series) isLoggedOnChange(intervals []float64, state series) bool {
 	return len(intervals) < leastRises || float64(odd) > (1-steadyShare)*float64(len(intervals))
 }
 
-// due is when the first value would have come if none were lost, in a run that begins at some time.
-func (s *series) due(begin float64) float64 {
+// expectedStart is when the first value would have come if none were lost, in a run that begins at some time.
+func (s *series) expectedStart(begin float64) float64 {
 	switch {
 	case s.onChange || s.usual == 0:
 		return s.times[0]
 	case s.onEveryRow:
 		return begin
 	}
-	return s.times[0] - s.usual*math.Floor((s.times[0]-begin)/s.usual+onGrid)
+	return s.times[0] - s.usual*math.Floor((s.times[0]-begin)/s.usual+gridTolerance)
 }
 
-// dropout is the longest interval in which no sample was lost, or none that a grid of some step would notice.
-func (s *series) dropout(step float64) float64 { return s.limit(dropoutFactor, step) }
+// dropoutLimit is the longest interval in which no sample was lost, or none that a grid of some step would notice.
+func (s *series) dropoutLimit(step float64) float64 { return s.intervalLimit(dropoutFactor, step) }
 
-// longest is the longest interval that may be interpolated across.
-func (s *series) longest(step float64) float64 { return s.limit(longFactor, step) }
+// interpolationLimit is the longest interval that may be interpolated across.
+func (s *series) interpolationLimit(step float64) float64 { return s.intervalLimit(longFactor, step) }
 
-func (s *series) limit(factor, step float64) float64 {
+func (s *series) intervalLimit(factor, step float64) float64 {
 	if s.onChange {
 		return math.Inf(1)
 	}
-	return max(factor*s.wide, (1+onGrid)*step)
+	return max(factor*s.highInterval, (1+gridTolerance)*step)
 }
 
 // latest is the position of the last value at or before a time, or else of the first.
@@ -252,7 +252,7 @@ func (s *series) busySteps(g *grid) float64 {
 	}
 	busy, step, changes := 0.0, -1, 0
 	for i := 1; i < len(s.times); i++ {
-		if now := g.before(s.times[i]); now != step {
+		if now := g.pointBefore(s.times[i]); now != step {
 			step, changes = now, 0
 		}
 		if s.values[i] != s.values[i-1] {

@@ -41,14 +41,14 @@ func (c *cutter) takeSamples(ctx context.Context, in *reader, r *run) ([]piece, 
 	if err := c.checkEvenness(in, r, clock, stretches); err != nil {
 		return nil, err
 	}
-	if err := c.meetFirstBroken(in, r); err != nil {
+	if err := c.handleLeadingBrokenRows(in, r); err != nil {
 		return nil, err
 	}
 	var pieces []piece
 	for i, s := range stretches {
 		found, err := c.splitAtValues(in, r, s, values)
 		if err == nil {
-			err = c.meetBreak(in, r, clock, s, stretches[i+1:])
+			err = c.handleBreak(in, r, clock, s, stretches[i+1:])
 		}
 		if err != nil {
 			return nil, err
@@ -56,7 +56,7 @@ func (c *cutter) takeSamples(ctx context.Context, in *reader, r *run) ([]piece, 
 		pieces = append(pieces, found...)
 	}
 	if len(r.samples) == 1 {
-		err = c.meet(in, r, r.samples[0].row, func() error {
+		err = c.handleFault(in, r, r.samples[0].row, func() error {
 			return message.Invalid("%s is the only row of %s, and a step needs two: add its other rows or delete it",
 				in.Where(r.samples[0].row), r.name)
 		})
@@ -77,51 +77,51 @@ func (c *cutter) readValues(ctx context.Context, in *reader, r *run) (lq.Run, er
 	return values, nil
 }
 
-// meetFirstBroken deals with the unreadable rows above a run's first sample.
-func (c *cutter) meetFirstBroken(in *reader, r *run) error {
+// handleLeadingBrokenRows deals with the unreadable rows above a run's first sample.
+func (c *cutter) handleLeadingBrokenRows(in *reader, r *run) error {
 	c.losses.dropped += r.brokenRows
 	broken, found := r.broken[noRow]
 	if !found || c.Start > 0 {
 		return nil
 	}
-	return c.meet(in, r, broken.row, broken.explain)
+	return c.handleFault(in, r, broken.row, broken.explain)
 }
 
-// meetBreak deals with what ends a stretch, if that lies in the window.
-func (c *cutter) meetBreak(in *reader, r *run, clock clock, s stretch, later []stretch) error {
+// handleBreak deals with what ends a stretch, if that lies in the window.
+func (c *cutter) handleBreak(in *reader, r *run, clock clock, s stretch, later []stretch) error {
 	before, end := r.samples[s.to-1], s.number(s.to-1)
 	inside := len(later) > 0 && end >= c.Start && later[0].offset <= c.last()
 	if inside {
 		c.losses.missing += max(0, later[0].offset-end-1)
 	}
 	if before.beforeBroken && end+1 >= c.Start && end < c.last() {
-		return c.meet(in, r, r.broken[before.row].row, r.broken[before.row].explain)
+		return c.handleFault(in, r, r.broken[before.row].row, r.broken[before.row].explain)
 	}
 	if !inside {
 		return nil
 	}
-	return c.meet(in, r, r.samples[s.to].row, func() error { return clock.explain(in, r, s.to) })
+	return c.handleFault(in, r, r.samples[s.to].row, func() error { return clock.explain(in, r, s.to) })
 }
 
 // splitAtValues cuts a stretch at its missing values. A row that lacks only an input can still end a piece.
 func (c *cutter) splitAtValues(in *reader, r *run, s stretch, values lq.Run) ([]piece, error) {
 	n, m := len(in.States), len(in.Inputs)
 	var pieces []piece
-	from, wasSound := s.from, true
+	from, wasComplete := s.from, true
 	for i := s.from; i < s.to; i++ {
 		number := s.number(i)
 		inside := number >= c.Start && number <= c.last()
 		hasState := !slices.ContainsFunc(values.X[i*n:(i+1)*n], math.IsNaN)
 		hasInput := !slices.ContainsFunc(values.U[i*m:(i+1)*m], math.IsNaN)
-		sound := hasState && (hasInput || i == s.to-1 || number == c.last())
+		complete := hasState && (hasInput || i == s.to-1 || number == c.last())
 		// Several bad rows together are one fault.
-		if inside && !sound && wasSound {
-			err := c.meet(in, r, r.samples[i].row, func() error { return in.explainRow(r, i) })
+		if inside && !complete && wasComplete {
+			err := c.handleFault(in, r, r.samples[i].row, func() error { return in.explainRow(r, i) })
 			if err != nil {
 				return nil, err
 			}
 		}
-		wasSound = sound || !inside
+		wasComplete = complete || !inside
 		if hasState && hasInput && i < s.to-1 {
 			continue
 		}
@@ -144,7 +144,7 @@ func (c *cutter) splitAtValues(in *reader, r *run, s stretch, values lq.Run) ([]
 }
 
 // checkSparse refuses a run in which most rows lack a value, as when its columns were logged at different rates.
-// Splitting would leave only crumbs of it.
+// Splitting would leave only very short pieces.
 func (c *cutter) checkSparse(in *reader, r *run, values lq.Run) error {
 	n, m := len(in.States), len(in.Inputs)
 	from, to := c.rowsOfWindow(r)

@@ -35,7 +35,7 @@ func (in *reader) suitableStep(r *run, values lq.Run) float64 {
 func (s *series) meanInterval() float64 {
 	sum, count := 0.0, 0.0
 	for i := 1; i < len(s.times); i++ {
-		if d := s.times[i] - s.times[i-1]; d <= s.dropout(0) {
+		if d := s.times[i] - s.times[i-1]; d <= s.dropoutLimit(0) {
 			sum += d
 			count++
 		}

@@ -21,13 +21,15 @@ const (
 	maxPhaseError = 0.3
 	// shortestGap is the least interval that a lost sample explains better than jitter does.
 	shortestGap = 1.75
-	// maxStrayShare is the share of intervals, beyond a few, that may be neither usual nor gaps in an even clock.
-	maxStrayShare = 0.02
-	fewStrays     = 2
+	// maxOutlierShare is the share of intervals, beyond a few, that may be neither usual nor gaps in an even clock.
+	maxOutlierShare   = 0.02
+	toleratedOutliers = 2
 )
 
-// mostStrays is how many of some samples may be out of place.
-func mostStrays(samples int) int { return max(fewStrays, int(maxStrayShare*float64(samples))) }
+// maxOutliers is how many of some samples may be out of place.
+func maxOutliers(samples int) int {
+	return max(toleratedOutliers, int(maxOutlierShare*float64(samples)))
+}
 
 // timing sums up a run's intervals. It is zero for a run without times.
 type timing struct {
@@ -141,15 +143,15 @@ func (k clock) stretches(r *run) []stretch {
 		}
 		steps, exact := k.distance(r.samples[anchor.to-1], r.samples[i])
 		offset := float64(anchor.number(anchor.to-1)) + steps
-		isFresh := r.samples[i].restarts || k.mean == 0 && !k.stepped
-		if isFresh {
+		restarted := r.samples[i].restarts || k.mean == 0 && !k.stepped
+		if restarted {
 			offset, exact = float64(now.number(i)), false
 		}
 		next := stretch{
 			from: i, to: i + 1, offset: int(min(offset, maxSampleNumber)),
 			phaseLost: anchor.phaseLost || !exact || offset > maxSampleNumber,
 		}
-		if isFresh {
+		if restarted {
 			anchor = next
 		}
 		all = append(all, next)
@@ -213,7 +215,7 @@ func (c *cutter) checkEvenness(in *reader, r *run, k clock, stretches []stretch)
 		return nil
 	}
 	var inside [][]sample
-	var strays []int
+	var outliers []int
 	intervals, span, worst := 0, 0.0, r.samples[0].row
 	for j, s := range stretches {
 		from := s.from + max(0, c.Start-s.offset)
@@ -232,12 +234,12 @@ func (c *cutter) checkEvenness(in *reader, r *run, k clock, stretches []stretch)
 		}
 		d := r.samples[from].time - r.samples[from-1].time
 		if !k.guessed && !k.isUsual(d) && !(d >= shortestGap*k.usual && k.mean > 0) {
-			strays = append(strays, from)
+			outliers = append(outliers, from)
 		}
 	}
-	if len(strays) > mostStrays(intervals) || k.mean == 0 && strays != nil {
-		repeat := slices.IndexFunc(strays, func(i int) bool { return r.samples[i].time == r.samples[i-1].time })
-		return &fault{error: k.explain(in, r, strays[max(repeat, 0)]), step: r.suitableStep(), uneven: true}
+	if len(outliers) > maxOutliers(intervals) || k.mean == 0 && outliers != nil {
+		repeat := slices.IndexFunc(outliers, func(i int) bool { return r.samples[i].time == r.samples[i-1].time })
+		return &fault{error: k.explain(in, r, outliers[max(repeat, 0)]), step: r.suitableStep(), uneven: true}
 	}
 	if r.timing.steps == 0 {
 		return nil

@@ -58,7 +58,8 @@ func (in *reader) isCutShort(r *run, k int) bool {
 	return k < len(r.samples)-1 || !in.lacksOnlyInputs(row)
 }
 
-// appendOrNaN reads some cells of the present row. Those that are not needed count for nothing else.
+// appendOrNaN reads some cells of the present row. Unless they are needed, a bad one is no fault,
+// and their digits do not count towards the precision.
 func (in *reader) appendOrNaN(dst []float64, s *sample, columns []int, needed bool) []float64 {
 	for _, c := range columns {
 		cell := field.At(in.row, c)
