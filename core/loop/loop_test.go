@@ -210,6 +210,22 @@ func TestMarginsInClosedForm(t *testing.T) {
 	}
 }
 
+func TestRoundingIsNoMargin(t *testing.T) {
+	for _, off := range []float64{-1e-7, -1e-14, 1e-14, 1e-7} {
+		if m := scalar(1+off, -0.1).closed(t).Break(0).Margins(); m.GainLow != 0 {
+			t.Errorf("an integrator whose pole is off by %g has the lower gain margin %g", off, m.GainLow)
+		}
+		// L = (0.5 + off)/(z − 0.5) reaches a magnitude of 1 only at the frequency 0.
+		if m := scalar(0.5, -0.5-off).closed(t).Break(0).Margins(); !math.IsInf(m.Delay, 1) || m.Crossover != 0 {
+			t.Errorf("L(0) = 1 + %g gives the delay margin %g", 2*off, m.Delay)
+		}
+	}
+	if m := scalar(0.5, 1e-13).closed(t).Break(0).Margins(); !math.IsInf(m.GainHigh, 1) {
+		t.Errorf("a gain that is all rounding has the upper margin %g", m.GainHigh)
+	}
+	near(t, "a small margin that is real", scalar(1.001, -0.5).closed(t).Break(0).Margins().GainLow, 0.002, 1e-9)
+}
+
 func TestResponses(t *testing.T) {
 	// x⁺ = 0.9x + u + d with u = −0.4(x + noise) has its pole at 0.5.
 	l := scalar(0.9, -0.4).closed(t)

@@ -7,15 +7,21 @@ import (
 
 const (
 	degrees = 180 / math.Pi
-	// noGain is the factor below which a lower gain margin is the rounding of 0, as for a plant that integrates.
-	noGain = 1e-10
+	// noGain is the factor below which a lower gain margin is 0. A fit puts an integrator's pole a little to either
+	// side of 1, and from outside it takes some gain to bring it in.
+	noGain = 1e-3
+	// anyGain is the factor above which an upper gain margin is the rounding of none, as where L has a zero.
+	anyGain = 1e9
+	// flatBelow is the share of the slowest pole's frequency below which L stays within 1e-6 of its value at 0. A
+	// crossover there is the rounding of L(0) = 1, which no delay turns.
+	flatBelow = 1e-3
 )
 
 // Margins say how far one input can change, alone, before a pole reaches the unit circle. Each is +Inf if there is
 // no such change.
 type Margins struct {
 	// The loop is stable with the input multiplied by any factor between GainLow and GainHigh. GainLow is 0 if no
-	// reduction makes it unstable.
+	// reduction by up to 60 dB makes it unstable.
 	GainLow, GainHigh float64
 	// Phase is the least lag or lead, in degrees. Crossover is the frequency at which it acts, and 0 if there is none.
 	Phase, Crossover float64
@@ -42,7 +48,9 @@ func (b *Broken) Margins() *Margins {
 		m.addPhaseCrossover(real(b.closedAt(frequency)))
 	}
 	for _, frequency := range b.roots(pieces, isUnit) {
-		m.addGainCrossover(frequency, b.At(frequency))
+		if frequency > flatBelow*b.slowest() {
+			m.addGainCrossover(frequency, b.At(frequency))
+		}
 	}
 	// If |L| > 1 at the Nyquist frequency, a whole step of delay makes the loop unstable with no crossover to show
 	// it. There a fraction τ of a step, taken between two samples, multiplies L by 1 − 2τ.
@@ -68,6 +76,7 @@ func (l *Loop) WorstMargins() *Margins {
 func (m *Margins) addPhaseCrossover(t float64) {
 	factor := 1 + 1/t
 	switch {
+	case factor > anyGain:
 	case factor > 1:
 		m.GainHigh = min(m.GainHigh, factor)
 	case factor > noGain:

@@ -99,6 +99,15 @@ func (b *Broken) At(frequency float64) complex128 {
 	return -t / (1 + t)
 }
 
+// slowest is the natural frequency of the closed loop's slowest pole, and at most 1.
+func (b *Broken) slowest() float64 {
+	slowest := 1.0
+	for _, pole := range b.poles {
+		slowest = min(slowest, cmplx.Abs(cmplx.Log(pole)))
+	}
+	return slowest
+}
+
 // Bode is a frequency response.
 type Bode struct {
 	// Frequencies rise to π. Gain is in decibels, and Phase in degrees with no jumps of a whole turn.
@@ -110,10 +119,7 @@ type Bode struct {
 // infinite are left out.
 func (b *Broken) Bode(margins *Margins) Bode {
 	const points, below, lowest = 240, 20, 1e-6
-	slowest := 1.0
-	for _, pole := range b.poles {
-		slowest = min(slowest, cmplx.Abs(cmplx.Log(pole)))
-	}
+	slowest := b.slowest()
 	var crossings []float64
 	if margins != nil {
 		crossings = margins.crossings
