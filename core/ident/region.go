@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/mathext"
 
 	"lqtui/internal/dense"
 	"lqtui/internal/matrix"
@@ -22,9 +21,8 @@ type Region struct {
 	// distance from the plant, and no radius has any confidence.
 	Lost []int
 
-	// outputs and regressors are the size of W. freedom is the number of samples that estimate its scale.
-	outputs, regressors int
-	freedom             float64
+	// norm is the distribution of ‖W‖.
+	norm normLaw
 	// bias is the norm, in the units of Υ, of the shift that sensor noise gives least squares.
 	bias float64
 }
@@ -38,8 +36,18 @@ var ErrNoRegion = invalid("the data have too little redundancy to show their noi
 // Region is the fit's, which must have no shortfall. Measured says that the data may be noisy although they look
 // exact, as they do with no redundancy.
 func (f *Fit) Region(measured bool) (*Region, error) {
+	return f.region(measured, func(n, p int, freedom float64) normLaw { return newExactNorm(n, p, freedom) })
+}
+
+// ApproximateRegion is [Fit.Region] with the larger radius of the Tracy-Widom law, which earlier releases used. It
+// serves to make their designs again.
+func (f *Fit) ApproximateRegion(measured bool) (*Region, error) {
+	return f.region(measured, func(n, p int, freedom float64) normLaw { return newTracyWidomNorm(n, p, freedom) })
+}
+
+func (f *Fit) region(measured bool, law func(n, p int, freedom float64) normLaw) (*Region, error) {
 	n, data := f.data.States, &f.data
-	r := &Region{outputs: n, regressors: f.Layout().Size() + data.Inputs, freedom: float64(f.Redundancy)}
+	r, freedom := &Region{}, float64(f.Redundancy)
 	declared := data.Noise != nil || data.Disturbance != nil
 	// Each phase of a long run, and any fit with a history, has its own residuals to go by.
 	byResiduals := f.History > 0 || data.Period > 0 && f.leastSpare() >= 10*n
@@ -51,10 +59,11 @@ func (f *Fit) Region(measured bool) (*Region, error) {
 	case len(f.Partial()) > 0:
 		return nil, invalid("the data do not span every state, so they allow any plant on the others")
 	case byResiduals:
-		r.freedom = float64(f.leastSpare())
+		freedom = float64(f.leastSpare())
 	case declared:
-		r.freedom = declaredFreedom
+		freedom = declaredFreedom
 	}
+	r.norm = law(n, f.Layout().Size()+data.Inputs, freedom)
 	pooled := f.pooledCovariances()
 	for k := range f.Steps {
 		rows, columns := f.errorRoots(k, byResiduals)
@@ -207,29 +216,12 @@ func kroneckerBound(covariances []*mat.SymDense) (rows, columns *mat.Dense) {
 	return rows, columns
 }
 
-// The Tracy-Widom law of order 1 is close to this shifted gamma distribution (Chiani, 2014).
-const tracyWidomShape, tracyWidomScale, tracyWidomShift = 46.446, 0.186054, 9.84801
-
-// largestRoot gives the centre and the scale at which the logarithm of ‖W‖² over the degrees of freedom follows the
-// Tracy-Widom law. It is the logit of Roy's largest root (Johnstone, 2008), which allows for an estimated covariance.
-func (r *Region) largestRoot() (center, scale float64) {
-	all := r.freedom + float64(r.regressors) - 1
-	angle := func(size int) float64 { return 2 * math.Asin(math.Sqrt((float64(size)-0.5)/all)) }
-	small, large := angle(min(r.outputs, r.regressors)), angle(max(r.outputs, r.regressors))
-	sine := math.Sin(small + large)
-	return 2 * math.Log(math.Tan((small+large)/2)),
-		math.Cbrt(16 / (all * all * sine * sine * math.Sin(small) * math.Sin(large)))
-}
-
 // Radius is that within which the truth lies at every step together, with some confidence.
 func (r *Region) Radius(confidence float64) float64 {
 	if r.Rows == nil {
 		return 0
 	}
-	center, scale := r.largestRoot()
-	each := math.Pow(confidence, 1/float64(len(r.Rows)))
-	point := tracyWidomScale*mathext.GammaIncRegInv(tracyWidomShape, each) - tracyWidomShift
-	return r.bias + math.Sqrt(r.freedom*math.Exp(center+scale*point))
+	return r.bias + r.norm.quantile(math.Pow(confidence, 1/float64(len(r.Rows))))
 }
 
 // Confidence is the inverse of [Region.Radius].
@@ -240,8 +232,5 @@ func (r *Region) Confidence(radius float64) float64 {
 	case radius <= r.bias || r.Lost != nil:
 		return 0
 	}
-	center, scale := r.largestRoot()
-	point := (2*math.Log(radius-r.bias) - math.Log(r.freedom) - center) / scale
-	each := mathext.GammaIncReg(tracyWidomShape, max(0, point+tracyWidomShift)/tracyWidomScale)
-	return math.Pow(each, float64(len(r.Rows)))
+	return math.Pow(r.norm.probability(radius-r.bias), float64(len(r.Rows)))
 }

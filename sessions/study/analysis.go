@@ -28,6 +28,8 @@ type Analysis struct {
 	// instruments is nil unless they were tried.
 	instruments *ident.Instruments
 	tests       *tests
+	// outdated asks for the ways of [secondRevision], to make a stored design again.
+	outdated bool
 }
 
 // Assess measures the rank of the data and fits them. An earlier analysis, if given, is

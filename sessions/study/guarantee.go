@@ -62,7 +62,7 @@ func (o *Outcome) BoundGap() string {
 // RobustProblem is the outcome's problem as package robust sees it.
 func (o *Outcome) RobustProblem() (robust.Problem, error) {
 	p := o.Problem
-	region, err := o.tests.region.get(func() (*ident.Region, error) { return o.Fit.Ident().Region(o.Measured()) })
+	region, err := o.region()
 	if errors.Is(err, ident.ErrNoRegion) {
 		err = fmt.Errorf("robust needs to know the noise, and %w; "+
 			"add experiments, or with no history declare collect.noise or collect.disturbance", err)

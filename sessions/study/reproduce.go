@@ -37,7 +37,9 @@ func (a *Analysis) Reproduce(ctx context.Context, stored *Summary, pin *Pinned) 
 	if err != nil {
 		return agreement, err
 	}
-	o, err := a.Solve(ctx, nil)
+	again := *a
+	again.outdated = made.Revision <= secondRevision
+	o, err := again.Solve(ctx, nil)
 	if err == nil && stored != nil {
 		err = agreement.compare(ctx, o, stored, nil)
 	}

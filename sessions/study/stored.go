@@ -24,6 +24,8 @@ const (
 	// firstRevision left the drift from a centre that is no equilibrium out of the cost, and its
 	// solver stalled on slow plants.
 	firstRevision Revision = iota
+	// secondRevision approximated the radius of method robust, and gave a cost to a run that diverges under its limits.
+	secondRevision
 	currentRevision
 )
 
@@ -74,7 +76,7 @@ func (s *Summary) misread(spec *problem.Spec) problem.Key {
 
 // superseded reports whether an earlier solver failed on a design that today's may well solve.
 func (s *Summary) superseded() bool {
-	return s.Revision < currentRevision && s.Status != lq.Optimal.String()
+	return s.Revision == firstRevision && s.Status != lq.Optimal.String()
 }
 
 // estimator is the one that made the design from an analysis's data. The first release pooled noisy data where it

@@ -65,6 +65,13 @@ func (a *Analysis) challenger(ctx context.Context) (*ident.Challenger, error) {
 	})
 }
 
+func (a *Analysis) region() (*ident.Region, error) {
+	if a.outdated {
+		return a.Fit.Ident().ApproximateRegion(a.Measured())
+	}
+	return a.tests.region.get(func() (*ident.Region, error) { return a.Fit.Ident().Region(a.Measured()) })
+}
+
 // signalFigures describe the states and inputs in the data.
 type signalFigures struct {
 	means, deviations []float64
