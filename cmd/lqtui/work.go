@@ -49,6 +49,7 @@ func withWork(c *cobra.Command, s *sessions.Session, do func(sessions.Work) erro
 	if old := s.Replacing(); old != "" { // said now, since lqtui may be killed
 		c.PrintErrln(charset.Printable("Until " + old + " is replaced, the rig's data go to " + s.Path()))
 	}
+	warn(c, study.Texts(setup.RigFindings()))
 	jobcontrol.BeforeSuspending(rig.StopAll)
 	if work.Rig, err = rig.Start(command, setup.Problem.Collect.Timeout); err != nil {
 		return err

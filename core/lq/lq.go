@@ -74,7 +74,42 @@ type Design struct {
 	Iterations int
 	// Unknowns and Inequalities are the size of the semidefinite programs solved.
 	Unknowns, Inequalities int
+	// StandIn is why the recursion gave the gains of a method that has a semidefinite program, and zero if it did not.
+	StandIn StandIn
 }
+
+// Algorithm is what gave a design's gains.
+type Algorithm string
+
+// The algorithms.
+const (
+	BySDP       Algorithm = "sdp"
+	ByRecursion Algorithm = "recursion"
+)
+
+// Algorithm is the one that really gave the gains, whatever the method. It is empty if nothing was solved.
+func (d *Design) Algorithm() Algorithm {
+	switch {
+	case d.Inequalities > 0 && d.StandIn == 0:
+		return BySDP
+	case d.Gains == nil && d.Iterations == 0:
+		return ""
+	}
+	return ByRecursion
+}
+
+// StandIn is a reason for the recursion to take the place of a semidefinite program.
+type StandIn int
+
+// The reasons.
+const (
+	// SlowProgram: the program would have taken over a second.
+	SlowProgram StandIn = iota + 1
+	// FailedProgram: the solver did not reach the program's optimum.
+	FailedProgram
+	// NoUncertainty: a robust design had nothing to guard against.
+	NoUncertainty
+)
 
 // Status is the verdict on a design.
 type Status int

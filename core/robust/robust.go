@@ -176,7 +176,10 @@ func (s *setting) weigh() {
 	}
 }
 
-func (s *setting) unguarded() *Design { return s.conclude(s.nominal) }
+func (s *setting) unguarded() *Design {
+	s.nominal.StandIn = lq.NoUncertainty
+	return s.conclude(s.nominal)
+}
 
 func (s *setting) conclude(d *lq.Design) *Design {
 	x := mat.NewVecDense(len(s.Initial), s.Initial)
@@ -194,6 +197,7 @@ func (s *setting) design(ctx context.Context, options lq.Options) (d *Design, pr
 	if slower*lq.ProgramTime(s.n, s.m, len(s.stages)) > slow && (!s.Steady || len(s.stages) == 1) {
 		if found := s.withoutProgram(ctx); found != nil && ctx.Err() == nil {
 			d = s.checked(found, found.slack)
+			d.StandIn = lq.SlowProgram
 		}
 		return d, false, ctx.Err()
 	}
@@ -209,10 +213,11 @@ func (s *setting) design(ctx context.Context, options lq.Options) (d *Design, pr
 		return nil, false, cmp.Or(ctx.Err(), err)
 	}
 	gap := func(b *bound) float64 { return math.Abs(1 - result.Best.Dual*guide.objective/b.objective) }
+	var standIn lq.StandIn
 	found := s.fromProgram(ctx, guide, result)
 	if found == nil || gap(found) > lq.CheckTolerance { // the solver may have stalled where the recursion does not
 		if other := s.withoutProgram(ctx); other != nil && (found == nil || other.objective < found.objective) {
-			found = other
+			found, standIn = other, lq.FailedProgram
 		}
 	}
 	if found == nil || !(found.objective <= Useless) || ctx.Err() != nil {
@@ -223,6 +228,7 @@ func (s *setting) design(ctx context.Context, options lq.Options) (d *Design, pr
 		distance = min(distance, found.slack)
 	}
 	d = s.checked(found, distance)
+	d.StandIn = standIn
 	d.Solver, d.Iterations, d.Unknowns, d.Inequalities = result.Status, result.Iterations, program.Unknowns(),
 		len(program.LMIs)
 	return d, false, nil

@@ -194,7 +194,7 @@ func (c *controller) summary() []string {
 		steps = "every k >= 0"
 	}
 	lines := []string{
-		fmt.Sprintf("Designed by lqtui with method %s. Status: %s.", c.Evidence.Method, c.statusForPeople()),
+		fmt.Sprintf("Designed by lqtui with method %s. Status: %s.", c.method(), c.statusForPeople()),
 		fmt.Sprintf("The sign is %s, the opposite of dlqr's. With the centre, for %s:", report.Convention, steps),
 	}
 	lines = append(lines, wrapComment("   ", c.law())...)

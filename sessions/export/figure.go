@@ -85,7 +85,7 @@ func (c *controller) captions() []string {
 		response += fmt.Sprintf("cost %.6g, ", c.Evaluation.Loop.Cost())
 	}
 	captions := []string{
-		fmt.Sprintf("%s  ·  %s: %s", sign, c.Evidence.Method, c.status),
+		fmt.Sprintf("%s  ·  %s: %s", sign, c.method(), c.status),
 		response + c.response,
 	}
 	if c.m > maxGainPanels {

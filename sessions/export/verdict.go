@@ -72,3 +72,11 @@ func (c *controller) statusForPeople() string {
 	}
 	return c.Evidence.Design.Status.String()
 }
+
+// method is the design's, and says if the recursion stood in for its SDP.
+func (c *controller) method() string {
+	if c.Evidence.Design.StandIn != 0 {
+		return c.Evidence.Method.String() + " (by the recursion, not the SDP)"
+	}
+	return c.Evidence.Method.String()
+}

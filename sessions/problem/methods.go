@@ -129,7 +129,11 @@ var methods = [...]Traits{
 			if err != nil || d.Status == lq.Optimal {
 				return d, err
 			}
-			return byRecursion(ctx, in) // a stall along one poor plan must not end the learning
+			// A stall along one poor plan must not end the learning.
+			if d, err = byRecursion(ctx, in); err == nil {
+				d.StandIn = lq.FailedProgram
+			}
+			return d, err
 		},
 	},
 }

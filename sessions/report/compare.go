@@ -84,6 +84,9 @@ func Basis(c *study.Comparison) string {
 func Compare(c *study.Comparison) string {
 	text := fmt.Sprintf("%s: %s\n\n  %s\n", c.Problem, Basis(c), strings.Join(Table(CompareCells(c)), "\n  "))
 	var notes []string
+	if c.Note != "" {
+		notes = append(notes, c.Note)
+	}
 	for _, row := range c.Rows {
 		if note := fmt.Sprintf("%s with %s: %s", Variant(c, row), Runs(row.Experiments),
 			Failure(row)); row.Failures > 0 && !slices.Contains(notes, note) {

@@ -28,14 +28,15 @@ const Convention = "u = +K(k)x"
 
 // Solution is what `lqtui solve --json` prints.
 type Solution struct {
-	Status     string   `json:"status"`
-	Method     string   `json:"method"`
-	Convention string   `json:"convention"`
-	N          int      `json:"n"`
-	M          int      `json:"m"`
-	Horizon    *int     `json:"horizon"`
-	States     []string `json:"states"`
-	Inputs     []string `json:"inputs"`
+	Status     string       `json:"status"`
+	Method     string       `json:"method"`
+	Algorithm  lq.Algorithm `json:"algorithm,omitempty"`
+	Convention string       `json:"convention"`
+	N          int          `json:"n"`
+	M          int          `json:"m"`
+	Horizon    *int         `json:"horizon"`
+	States     []string     `json:"states"`
+	Inputs     []string     `json:"inputs"`
 
 	Gains     [][][]float64 `json:"gains"`
 	QFunction [][][]float64 `json:"q_function"`
@@ -82,7 +83,7 @@ type Check struct {
 func NewSolution(o *study.Outcome) Solution {
 	p, d := o.Problem, o.Design
 	s := Solution{
-		Status: d.Status.String(), Method: o.Method().String(), Convention: Convention,
+		Status: d.Status.String(), Method: o.Method().String(), Algorithm: d.Algorithm(), Convention: Convention,
 		N: len(o.StateNames()), M: len(p.Inputs), Horizon: horizonOf(p), Plan: newPlan(o), Learning: newLearning(o),
 		Guarantee: (*Guarantee)(o.Guarantee),
 		States:    o.StateNames(),
@@ -197,7 +198,7 @@ func Verdict(o *study.Outcome) string {
 // Checked gives the figures of a design's check. The recursion's own design has only residuals.
 func Checked(o *study.Outcome) string {
 	c, method, basis := o.Design.Check, o.Method(), "against Riccati"
-	if method.Traits().Recursion {
+	if method.Traits().Recursion || o.Design.StandIn != 0 {
 		basis = "residuals"
 	}
 	if o.Guarantee != nil && c.Gains+c.QFunction == 0 {
@@ -205,6 +206,20 @@ func Checked(o *study.Outcome) string {
 	}
 	kkt := max(c.Feasibility, c.Complementarity)
 	return fmt.Sprintf("%s: K %.0e, G %.0e; KKT residual %.0e", basis, c.Gains, c.QFunction, kkt)
+}
+
+// StandIn says that the recursion gave the gains in place of the SDP, and why. It is empty if it did not.
+func StandIn(d *lq.Design) string {
+	const standsIn = "the recursion stands in for the SDP, "
+	switch d.StandIn {
+	case lq.SlowProgram:
+		return standsIn + "which would take over a second"
+	case lq.FailedProgram:
+		return standsIn + "which did not reach its optimum"
+	case lq.NoUncertainty:
+		return standsIn + "since there is no caution or no noise"
+	}
+	return ""
 }
 
 // Effort says what a solve took.
@@ -267,8 +282,8 @@ func Solve(o *study.Outcome) string {
 		}
 	}
 	line("method", fmt.Sprintf("%s: %s", o.Method(), Effort(o)))
-	if o.Method() != p.Design.Method {
-		line("", "the recursion stands in for the SDP, which would take over a second with this history")
+	if note := StandIn(d); note != "" {
+		line("", note)
 	}
 	line("status", Verdict(o))
 	if d.Gains == nil {

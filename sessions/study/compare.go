@@ -27,6 +27,8 @@ type Comparison struct {
 	Optimum *float64 `json:"optimal_cost"`
 	OnFit   bool     `json:"on_fit"`
 	Rows    []Row    `json:"results"`
+	// Note says which of the default methods were left out, if any were.
+	Note string `json:"note,omitempty"`
 }
 
 // Row is one method on one kind of ensemble.
@@ -47,6 +49,8 @@ type Attempt struct {
 	Cost    *float64 `json:"cost"`
 	Failure string   `json:"failure,omitempty"`
 	Optimal bool     `json:"optimal"`
+	// Algorithm is what really gave the gains.
+	Algorithm lq.Algorithm `json:"algorithm,omitempty"`
 	// Stable says that the loop did not diverge and, with a period, that its first gains have a radius below 1.
 	Stable bool `json:"stable"`
 	// Seconds covers the fit and the design.
@@ -69,11 +73,16 @@ type ensembleCase struct {
 func (s *Setup) Compare(
 	ctx context.Context, plan Plan, progress func(done, all int, partial *Comparison),
 ) (*Comparison, error) {
+	plan, note, err := s.withoutSlowMethods(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
 	plan = plan.Complete(s)
 	c, cases, err := s.prepare(ctx, plan)
 	if err != nil {
 		return nil, err
 	}
+	c.Note = note
 	judge, err := s.judge(ctx, c)
 	if err != nil {
 		return nil, err
@@ -112,6 +121,32 @@ func (s *Setup) Compare(
 	}
 	workers.Wait()
 	return c.summed(), context.Cause(ctx)
+}
+
+// withoutSlowMethods keeps the default methods to the recursion, if the history is so long that a plain solve would
+// not wait for the SDP either. The data of the first trial give the history, whichever trials are run.
+func (s *Setup) withoutSlowMethods(ctx context.Context, plan Plan) (_ Plan, note string, err error) {
+	if plan.Methods != nil || !s.Problem.Data.HasHistory() {
+		return plan, "", nil
+	}
+	state, err := s.State.Apply(&Edit{Set: []problem.Change{{Key: problem.DesignMethod}}})
+	if err != nil {
+		return plan, "", err
+	}
+	pilot, err := state.Setup(s)
+	if err == nil && pilot.CanSimulate() {
+		pilot, err = pilot.Collect(ctx, Collection{})
+	}
+	if err != nil {
+		return plan, "", err
+	}
+	a, err := pilot.Assess(ctx, nil)
+	if err != nil || !a.Method().Traits().Recursion {
+		return plan, "", err
+	}
+	plan.Methods = []problem.Method{a.Method()}
+	return plan, fmt.Sprintf("with a history of %d, sdp and robust would be slow, so they run only if named",
+		a.Fit.History), nil
 }
 
 func (s *Setup) prepare(ctx context.Context, plan Plan) (*Comparison, []ensembleCase, error) {
@@ -229,7 +264,7 @@ func (a *Attempt) run(ctx context.Context, setup *Setup, judge *Analysis) error 
 	}
 	d := o.Design
 	a.Seconds, a.Optimal = time.Since(began).Seconds(), d.Status == lq.Optimal
-	a.Iterations, a.Unknowns, a.Inequalities = d.Iterations, d.Unknowns, d.Inequalities
+	a.Algorithm, a.Iterations, a.Unknowns, a.Inequalities = d.Algorithm(), d.Iterations, d.Unknowns, d.Inequalities
 	if d.Status == lq.NotConverged || d.Gains == nil {
 		a.Failure = fmt.Sprintf("not converged: after %s", english.Count(d.Iterations, "iteration"))
 		return nil

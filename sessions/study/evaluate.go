@@ -125,10 +125,17 @@ func (s *Setup) OpenLoop(ctx context.Context) (*sim.Response, error) {
 
 // evaluate runs the design, and gathers the evidence about it.
 func (o *Outcome) evaluate(ctx context.Context) error {
-	defer func() { o.Warnings = Texts(o.Findings) }()
+	evaluate := o.evaluateOnModels
 	if o.Learning != nil {
-		return o.evaluateLearned(ctx)
+		evaluate = o.evaluateLearned
 	}
+	err := evaluate(ctx)
+	o.add(o.settingFindings()...)
+	o.Warnings = Texts(o.Findings)
+	return err
+}
+
+func (o *Outcome) evaluateOnModels(ctx context.Context) error {
 	p := o.Problem
 	model, err := p.Model(ctx)
 	if err != nil {

@@ -10,6 +10,10 @@ type Code string
 
 // The codes.
 const (
+	// About the settings.
+	NoEffect Code = "no-effect"
+	NoLimits Code = "no-limits"
+
 	// About the optimisation.
 	NotOptimal      Code = "not-optimal"
 	RoundingLimited Code = "rounding"

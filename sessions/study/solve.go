@@ -73,6 +73,9 @@ func (o *Outcome) design(ctx context.Context, options lq.Options) error {
 	if err != nil {
 		return err
 	}
+	if o.Method() != o.Problem.Design.Method {
+		o.Design.StandIn = lq.SlowProgram
+	}
 	return o.steer(ctx, model, continued(options, o.Iterations))
 }
 

@@ -2,7 +2,9 @@ package study
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
@@ -11,8 +13,40 @@ import (
 	"lqtui/sessions/problem"
 )
 
-// Remarks are the sentences of [Analysis.DataFindings].
-func (a *Analysis) Remarks() []string { return Texts(a.DataFindings()) }
+// Remarks are the sentences of [Analysis.DataFindings], and those about the settings.
+func (a *Analysis) Remarks() []string {
+	return Texts(slices.Concat(a.DataFindings(), a.settingFindings()))
+}
+
+// settingFindings are about keys that are set in vain, or are missing.
+func (s *Setup) settingFindings() (findings []Finding) {
+	for _, sentence := range s.Problem.Ineffective() {
+		findings = append(findings, Finding{NoEffect, sentence})
+	}
+	if slices.ContainsFunc(s.Active, func(e Experiment) bool { return e.Source == FromRig }) {
+		findings = append(findings, s.RigFindings()...)
+	}
+	return findings
+}
+
+// RigFindings are what the user should know before a rig moves.
+func (s *Setup) RigFindings() []Finding {
+	p, limits := s.Problem, s.Problem.Collect.Protocol.Limit
+	if !p.Design.Method.Learns() {
+		return nil
+	}
+	var free []string
+	for i, input := range p.Inputs {
+		if limits == nil || math.IsInf(limits[i].High-limits[i].Low, 0) {
+			free = append(free, input)
+		}
+	}
+	if free == nil {
+		return nil
+	}
+	return []Finding{findingf(NoLimits, "learn may ask the rig for any value of %s; "+
+		"set limits.u to what the actuator can bear", strings.Join(free, ", "))}
+}
 
 func (a *Analysis) logNotices() (findings []Finding) {
 	if slices.ContainsFunc(a.Active, func(e Experiment) bool { return e.Source == FromLog }) {

@@ -157,8 +157,8 @@ func (w *Workbench) runQuestion() string {
 	if !run.Planned() {
 		what = "random inputs, with no feedback,"
 	}
-	if p.Collect.Protocol.Limit == nil {
-		guards += " No limits.u is set."
+	for _, finding := range s.RigFindings() {
+		guards += " " + widget.Sentence(finding.Text)
 	}
 	if p.Collect.Protocol.Bound == nil {
 		guards += " No collect.bound is set."

@@ -97,6 +97,8 @@ func (v *methodsView) run() {
 				v.Overlay().Warn("stopped; these are the trials that were finished")
 			} else if err != nil {
 				v.Overlay().Fail(err)
+			} else if result.Note != "" {
+				v.Overlay().Warn(result.Note)
 			}
 		}
 	})

@@ -103,18 +103,10 @@ func (s *Screen) drawWithoutIterations(f *widget.Frame, r cell.Rect) {
 }
 
 func (s *Screen) whyNoIterations() string {
-	o := s.Outcome()
-	switch {
-	case s.unsolved():
+	if s.unsolved() || s.Outcome().Design.StandIn != 0 { // the details say why
 		return "There were no interior-point iterations."
-	case o.Method() != o.Problem.Design.Method:
-		return "The SDP would be slow with this history. The recursion gives the same gains."
-	case !o.Method().Traits().Guarantees:
-		return "This method has no interior-point iterations."
-	case o.Problem.Design.Caution == 0 || o.Fit.Noise == nil:
-		return "With no caution, or with exact data, the Riccati recursion gives the design."
 	}
-	return "The SDP would be slow at this size, so the recursion stood in for it."
+	return "This method has no interior-point iterations."
 }
 
 func (s *Screen) drawChart(f *widget.Frame, r cell.Rect) {

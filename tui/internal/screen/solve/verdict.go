@@ -137,6 +137,9 @@ func details(o *study.Outcome) []report.Line {
 	var lines []report.Line
 	add := func(label, text string) { lines = append(lines, report.Line{Label: label, Text: text}) }
 	add("effort", report.Effort(o))
+	if note := report.StandIn(o.Design); note != "" {
+		add("", note)
+	}
 	switch {
 	case o.Guarantee != nil:
 		add("check", report.Checked(o))
