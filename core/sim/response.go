@@ -60,17 +60,24 @@ func (r *Response) Shorten(steps int) {
 	}
 }
 
-// Settling is the first step from which every state's error stays within 2% of its own peak. It
-// reports false if that never happens.
+// Settling is the first step from which every watched state's error stays within 2% of its step, which is the
+// furthest that its target is from its start. A state that starts within 2% of its error's peak has no step, and must
+// stay within that. It reports false if that never happens.
 func (r *Response) Settling() (step int, settles bool) {
-	peaks := make([]float64, r.n)
-	misses := r.Errors()
-	for i, v := range misses {
-		peaks[i%r.n] = max(peaks[i%r.n], math.Abs(v))
+	const band = 0.02
+	misses, peaks, steps := r.Errors(), make([]float64, r.n), make([]float64, r.n)
+	for at, miss := range misses {
+		i, target := at%r.n, r.X[at]-miss
+		peaks[i], steps[i] = max(peaks[i], math.Abs(miss)), max(steps[i], math.Abs(target-r.X[i]))
 	}
-	for i, v := range misses {
-		if math.Abs(v) > 0.02*peaks[i%r.n] && (r.Watched == nil || r.Watched[i%r.n]) {
-			step = i/r.n + 1
+	for i, peak := range peaks {
+		if steps[i] <= band*peak {
+			steps[i] = peak
+		}
+	}
+	for at, miss := range misses {
+		if i := at % r.n; math.Abs(miss) > band*steps[i] && (r.Watched == nil || r.Watched[i]) {
+			step = at/r.n + 1
 		}
 	}
 	return step, r.Failure == nil && step <= r.Steps()

@@ -68,6 +68,15 @@ func TestResponseFigures(t *testing.T) {
 	wantClose(t, "limited inputs", must(sim.Respond(t.Context(), plant, limited))(t).U, []float64{-3, -2.5, -1.25}, 0)
 }
 
+func TestSettlingIsWithinAShareOfTheStep(t *testing.T) {
+	// From 8 it swings out to 300 and then halves, so it takes 11 more steps to come within 0.16.
+	loop := halving(20)
+	r := must(sim.Respond(t.Context(), nonlinear(t, 0, "x + u + 296*(k == 0)"), loop))(t)
+	if step, settles := r.Settling(); !settles || step != 12 {
+		t.Errorf("settles at step %d (%v)", step, settles)
+	}
+}
+
 func TestLoopAboutAnOperatingPoint(t *testing.T) {
 	loop := halving(3)
 	loop.Center = sim.Center{X: []float64{100}, U: []float64{7}}

@@ -26,6 +26,14 @@ type Target struct {
 // Any reports whether there is a target.
 func (t Target) Any() bool { return t.Given != nil }
 
+// Targeted says which states have a target. If none is given one, all have the centre.
+func (p *Problem) Targeted() []bool {
+	if n := len(p.States); p.Target.Any() && slices.Contains(p.Target.Given[:n], true) {
+		return p.Target.Given[:n]
+	}
+	return slices.Repeat([]bool{true}, len(p.States))
+}
+
 // Trajectory is a recorded target.
 type Trajectory struct {
 	// Signals names the states and inputs that it has, and Values holds theirs for one step after another.

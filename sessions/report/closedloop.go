@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -137,7 +138,7 @@ func Furthest(values []float64) int {
 	return high
 }
 
-// TransientWords gives the largest overshoot and the largest error at the end, each with its state.
+// TransientWords gives the largest overshoot and the largest error at the end, of the states with a target.
 func TransientWords(o *study.Outcome, c *study.ClosedLoop) []string {
 	if c.SteadyError == nil {
 		return nil
@@ -149,14 +150,20 @@ func TransientWords(o *study.Outcome, c *study.ClosedLoop) []string {
 	} else if !math.IsNaN(c.Overshoot[worst]) {
 		words = append(words, "no overshoot")
 	}
-	name, worst := "final error", Furthest(c.SteadyError)
+	misses := slices.Clone(c.SteadyError)
+	for i, targeted := range o.Problem.Targeted() {
+		if !targeted {
+			misses[i] = 0
+		}
+	}
+	name, worst := "final error", Furthest(misses)
 	if o.Problem.Steady {
 		name = "steady error"
 	}
-	if c.SteadyError[worst] == 0 {
+	if misses[worst] == 0 {
 		return append(words, "no "+name)
 	}
-	return append(words, fmt.Sprintf("%s %.3g in %s", name, c.SteadyError[worst], states[worst]))
+	return append(words, fmt.Sprintf("%s %.3g in %s", name, misses[worst], states[worst]))
 }
 
 // closedLoopLines sum up the analysis. With several inputs, each figure is the worst of them.

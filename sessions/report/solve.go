@@ -179,6 +179,8 @@ func Verdict(o *study.Outcome) string {
 		against = "these data"
 	}
 	switch {
+	case d.Status == lq.Optimal && o.Trust.Verdict == study.Refuted && o.Trust.Cause == study.Saturation:
+		return "solved, but the loop diverges under its limits"
 	case (d.Status == lq.Optimal || o.LooseBound()) && o.Trust.Verdict == study.Refuted:
 		return "solved, for a model that does not hold"
 	case d.Status == lq.Optimal:
@@ -243,7 +245,7 @@ func Response(o *study.Outcome) string {
 		return study.DescribeFailure(o.Loop.Failure, o.Loop.Steps())
 	}
 	settling := "does not settle to 2%"
-	if step, settles := o.Loop.Settling(); settles {
+	if step, settles := o.Settling(); settles {
 		settling = fmt.Sprintf("settles at step %d", step)
 		if dt := o.Problem.SamplingTime; dt > 0 {
 			settling += fmt.Sprintf(" (%.4g s)", float64(step)*dt)
@@ -302,7 +304,7 @@ func Solve(o *study.Outcome) string {
 	if optimum := o.OptimalCost(); optimum != nil {
 		line("optimum", Cost(*optimum, 9)+"  "+optimumBy(p))
 	}
-	if o.Spread != nil && !p.HasTask() {
+	if o.Spread != nil {
 		line("95% range", Range(o.Spread))
 	}
 	line("response", Response(o))

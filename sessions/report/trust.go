@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -80,7 +81,9 @@ func Range(s *lq.Bands) string {
 	if s.Relative >= 0.1 {
 		percent = fmt.Sprintf("%.0f", 100*min(s.Relative, 100))
 	}
-	if s.CostHigh > 100*s.CostLow {
+	// A start on the target spreads the cost over a few decades, since it is all the fit's error.
+	const diverging = 1e6
+	if s.CostHigh > diverging*s.CostLow || math.IsInf(s.CostHigh, 1) {
 		return fmt.Sprintf("gains ±%s%%, and the loop may diverge", percent)
 	}
 	return fmt.Sprintf("gains ±%s%%, cost %.5g to %.5g", percent, s.CostLow, s.CostHigh)

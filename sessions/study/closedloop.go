@@ -8,13 +8,14 @@ import (
 	"lqtui/core/loop"
 )
 
-// ClosedLoop is the analysis of a design on its own model. It says nothing of how well that model fits the plant.
+// ClosedLoop is the analysis of a design.
 type ClosedLoop struct {
-	// Loop has the first period's gains, held for ever.
+	// Loop has the first period's gains, held for ever on the design's own model. It says nothing of how well that
+	// model fits the plant.
 	*loop.Loop
-	// Overshoot and SteadyError are those of each measured state in the design's run from x0, with its limits. They
-	// are nil if that run fails, or is too slow to reach its steady state. Overshoot is a percentage of the distance
-	// at the start. It is NaN for a state that starts on its target or has none, and if the target moves.
+	// Overshoot and SteadyError are those of each measured state in the run from x0, which is on the plant if there is
+	// one. They are nil if that run fails, or is too slow to reach its steady state. Overshoot is a percentage of the
+	// distance at the start. It is NaN for a state that starts on its target or has none, and if the target moves.
 	// SteadyError is the state less its target at the end.
 	Overshoot, SteadyError []float64
 }
@@ -40,24 +41,17 @@ func (o *Outcome) ClosedLoop(ctx context.Context) (*ClosedLoop, error) {
 	if err != nil {
 		return nil, err
 	}
-	model, err := o.designModel(ctx)
-	if err != nil {
-		return nil, err
-	}
-	c := &ClosedLoop{Loop: closed}
-	steps := o.steps
-	if o.Problem.Steady {
+	c, response := &ClosedLoop{Loop: closed}, o.Loop
+	if o.Problem.Steady && response.Failure == nil {
 		// The run for the cost may end before the loop has settled: it is cut short, and a discount shortens it.
 		const longest = 10 * longestRun
 		settling := float64(closed.Period()) * math.Log(faded*faded) / math.Log(closed.Radius)
 		if !closed.Stable() || settling > longest {
 			return c, nil
 		}
-		steps = max(steps, int(settling))
-	}
-	response, err := o.runOn(ctx, model.Predictor, o.task(steps), o.Controller())
-	if err != nil {
-		return nil, err
+		if response, err = o.run(ctx, o.task(max(o.settling.steps, int(settling))), o.Controller()); err != nil {
+			return nil, err
+		}
 	}
 	if response.Failure == nil {
 		c.Overshoot, c.SteadyError = o.transient(response.Errors())
@@ -72,6 +66,7 @@ func (o *Outcome) transient(misses []float64) (overshoot, steadyError []float64)
 	p := o.Problem
 	n, m := p.Dims()
 	overshoot, steadyError = make([]float64, n), make([]float64, n)
+	stays := o.staysOnTarget(o.Loop.Cost())
 	for i := range n {
 		start, peak, beyond := misses[i], 0.0, 0.0
 		for at := i; at < len(misses); at += n {
@@ -79,7 +74,7 @@ func (o *Outcome) transient(misses []float64) (overshoot, steadyError []float64)
 			beyond = max(beyond, -misses[at]/start)
 		}
 		overshoot[i] = 100 * beyond
-		if math.Abs(start) <= settled*peak || p.Target.Any() && (!p.Target.Given[i] || len(p.Target.X) > n) {
+		if math.Abs(start) <= settled*peak || stays || p.Target.Any() && (!p.Target.Given[i] || len(p.Target.X) > n) {
 			overshoot[i] = math.NaN()
 		}
 		steadyError[i] = misses[len(misses)-n+i]

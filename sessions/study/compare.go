@@ -269,7 +269,8 @@ func (a *Attempt) run(ctx context.Context, setup *Setup, judge *Analysis) error 
 		a.Failure = fmt.Sprintf("not converged: after %s", english.Count(d.Iterations, "iteration"))
 		return nil
 	}
-	response, err := cmp.Or(judge, analysis).run(ctx, o.task(o.runSteps(ctx)), o.Controller())
+	o.steps = o.runSteps(ctx)
+	response, _, err := o.closeLoop(cmp.Or(judge, analysis).runner(ctx, o.Controller()))
 	if err != nil {
 		return err
 	}

@@ -100,26 +100,6 @@ func (o *Outcome) warnOfStateLimits() {
 	}
 }
 
-// SaturatedSteps counts the steps of the run from x0 at which an input is at its limit.
-func (o *Outcome) SaturatedSteps() int {
-	const rounding = 1e-7
-	n, m := o.Problem.Dims()
-	count := 0
-	for k := range o.Loop.Steps() {
-		saturated := false
-		for i, limit := range o.Problem.Limits.U {
-			center := o.Center.At(k, n, m).U[i]
-			u := center + o.Loop.U[k*m+i]
-			slack := rounding * (math.Abs(center) + math.Abs(u))
-			saturated = saturated || u <= limit.Low+slack || u >= limit.High-slack
-		}
-		if saturated {
-			count++
-		}
-	}
-	return count
-}
-
 // drift is how the plant leaves the centre, unless that is a disturbance: a drift that begins only after the
 // experiments, and so leaves their fit as it is.
 func (o *Outcome) drift() *problem.Drift {

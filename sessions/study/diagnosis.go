@@ -34,6 +34,9 @@ func (o *Outcome) diagnose(ctx context.Context, found ruling) error {
 	case o.has(UncontrollableMode):
 		t.Cause, t.Reason = UncontrollableMode, "an unstable mode is out of the inputs' reach"
 		t.Advice = "add an input that acts on it"
+	case p.Limits.U != nil && o.Loop.Failure != nil && o.Predicted == nil:
+		t.Cause, t.Reason = Saturation, "the limited input cannot recover the plant from x0"
+		t.Advice = "start nearer to the target, or widen limits.u"
 	case found.cause == ShortHorizon:
 		t.Cause, t.Reason = ShortHorizon, "the cost gives the design no reason to settle a mode within the horizon"
 		t.Advice = "lengthen the horizon, or weight every state"
@@ -46,9 +49,6 @@ func (o *Outcome) diagnose(ctx context.Context, found ruling) error {
 			"name the states to hold in target.integral, or raise cost.Qi"
 	case nonlinear && !o.Measured() && len(p.Hidden) == 0 && !p.Design.Method.Learns() && !o.Noisy():
 		return o.adviseOperatingPoint(ctx)
-	case p.Limits.U != nil && p.Steady && o.Loop.Failure != nil && o.Predicted == nil:
-		t.Cause, t.Reason = Saturation, "the limited input cannot recover the plant from x0"
-		t.Advice = "start nearer to the target, or widen limits.u"
 	case !p.Design.Method.UsesData():
 		t.Cause, t.Reason, t.Advice = Offset, "the centre is no equilibrium", "correct data.center"
 	default:
@@ -187,7 +187,7 @@ func (o *Outcome) adviseRobust(ctx context.Context) (err error) {
 		var found ruling
 		if o.Measured() {
 			found, err = other.ruleOnData(ctx, &Trust{Validation: o.Trust.Validation})
-		} else if other.Loop, err = other.run(ctx, other.task(o.steps), other.Controller()); err == nil &&
+		} else if other.Loop, _, err = other.closeLoop(o.runner(ctx, other.Controller())); err == nil &&
 			other.Loop.Cost() < o.Loop.Cost() {
 			found = other.ruleOnPlant(ctx)
 		}

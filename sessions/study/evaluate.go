@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -61,7 +62,25 @@ func (o *Outcome) runSteps(ctx context.Context) int {
 		const slowedBySaturation = 4
 		steps *= slowedBySaturation
 	}
-	return int(min(steps+shortestRun+float64(model.History), longestRun))
+	linear := int(min(steps+shortestRun+float64(model.History), longestRun))
+	return min(linear+o.recoverySteps(ctx, model.Predictor, linear), longestRun)
+}
+
+// recoverySteps is how long an input stays at its limit on a model, if that is beyond half of a run of so many steps.
+// It is 0 if the input never leaves its limit.
+func (o *Outcome) recoverySteps(ctx context.Context, model *ident.Predictor, steps int) int {
+	if o.Problem.Limits.U == nil || o.outdated {
+		return 0
+	}
+	r, err := o.runOn(ctx, model, o.task(steps), o.Controller())
+	if err != nil || o.saturatedSteps(r.Run, steps/2) == 0 {
+		return 0
+	}
+	if r, err = o.runOn(ctx, model, o.task(longestRun), o.Controller()); err != nil || r.Failure != nil ||
+		o.saturatedSteps(r.Run, r.Steps()-steps/2) > 0 {
+		return 0
+	}
+	return sort.Search(r.Steps(), func(k int) bool { return o.saturatedSteps(r.Run, k) == 0 })
 }
 
 func cycleOf(model lq.Model, period int) lq.Model {
@@ -83,6 +102,11 @@ func (a *Analysis) run(ctx context.Context, task sim.Task, controller *lq.Contro
 	}
 	response, err := task.Run(ctx, controller, &sim.Simulator{Plant: p.Plant, Hidden: len(p.Hidden)}, 0)
 	return response, p.Explain(err)
+}
+
+// runner is [Analysis.run] for one controller.
+func (a *Analysis) runner(ctx context.Context, controller *lq.Controller) func(sim.Task) (*sim.Response, error) {
+	return func(task sim.Task) (*sim.Response, error) { return a.run(ctx, task, controller) }
 }
 
 func (a *Analysis) runOn(
@@ -144,18 +168,17 @@ func (o *Outcome) evaluateOnModels(ctx context.Context) error {
 	o.steps = o.runSteps(ctx)
 	if o.Design.Gains != nil {
 		o.Predicted = o.predictFrom(ctx, p.X0)
-		if o.Loop, err = o.run(ctx, o.task(o.steps), o.Controller()); err != nil {
+		var whole *sim.Response
+		if o.Loop, whole, err = o.closeLoop(o.runner(ctx, o.Controller())); err != nil {
 			return err
 		}
+		o.noteSettling(whole)
 	}
 	if o.Open, err = o.run(ctx, o.task(o.steps), o.idle()); err != nil {
 		return err
 	}
 	if err := o.findOptimum(ctx, model); err != nil {
 		return err
-	}
-	if n := len(p.States); o.Loop != nil && p.Target.Any() && slices.Contains(p.Target.Given[:n], true) {
-		o.Loop.Watched = p.Target.Given[:n]
 	}
 	o.shortenSteadyRuns()
 	o.warn(o.drift())
@@ -229,7 +252,7 @@ func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 
 // designOnPlant does for the plant itself what the design did for its model, with the same target and weights.
 func (o *Outcome) designOnPlant(ctx context.Context, plant plan.Plant) (err error) {
-	best := &Outcome{Analysis: o.Analysis, Course: Course{Target: o.Course.Target}}
+	best := &Outcome{Analysis: o.Analysis, Course: Course{Target: o.Course.Target}, steps: o.steps}
 	if best.Design, err = o.designBy(ctx, problem.Riccati, plant, o.Course.IntegralWeights, lq.Options{}); err != nil ||
 		best.Design.Gains == nil {
 		return err
@@ -238,6 +261,6 @@ func (o *Outcome) designOnPlant(ctx context.Context, plant plan.Plant) (err erro
 		return err
 	}
 	o.Optimum = best.Design
-	o.Best, err = o.run(ctx, best.task(o.steps), best.Controller())
+	o.Best, _, err = best.closeLoop(o.runner(ctx, best.Controller()))
 	return err
 }

@@ -258,6 +258,7 @@ func (o *Outcome) evaluateLearned(ctx context.Context) (err error) {
 		return p.Explain(err)
 	}
 	o.Predicted = o.predictFrom(ctx, l.Start)
+	o.noteSettling(o.Loop)
 	o.judgeLearned()
 	o.warnOfStateLimits()
 	if !slices.Equal(l.Start, p.X0) && p.Spec.Has(problem.X0) {

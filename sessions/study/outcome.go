@@ -44,6 +44,7 @@ type Outcome struct {
 	// steps is the length of the whole runs. In steady state they are then shortened, and finalErrors keeps the end.
 	steps       int
 	finalErrors []float64
+	settling    settling
 	// linearised is the plant along a learned motion.
 	linearised lq.Model
 }
@@ -154,9 +155,10 @@ func (o *Outcome) predictFrom(ctx context.Context, x0 []float64) *float64 {
 	if err != nil {
 		return nil
 	}
-	task := o.task(o.steps)
-	task.Initial = x0
-	response, err := o.runOn(ctx, model.Predictor, task, o.Controller())
+	response, _, err := o.closeLoop(func(task sim.Task) (*sim.Response, error) {
+		task.Initial = x0
+		return o.runOn(ctx, model.Predictor, task, o.Controller())
+	})
 	if err != nil {
 		return nil
 	}

@@ -3,6 +3,8 @@ package study
 import (
 	"context"
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -93,6 +95,11 @@ func (o *Outcome) resample(ctx context.Context) (err error) {
 	if o.Spread, err = o.Fit.Resample(ctx, p.Cost, o.Design.Gains, x0); err != nil {
 		return err
 	}
+	if o.Spread != nil && p.HasTask() {
+		if err := o.resampleTask(ctx); err != nil {
+			return err
+		}
+	}
 	if !o.warnOfFragility(ctx) && o.Spread != nil && o.Spread.Relative > doubtfulGains {
 		advice := "add experiments, or excite them more"
 		if poolingOf(p) == problem.PoolingOff && o.Fit.Ident().Poolable() {
@@ -102,5 +109,24 @@ func (o *Outcome) resample(ctx context.Context) (err error) {
 			findingf(UncertainGains, "the gains are poorly determined: the noise leaves them uncertain by ±%.0f%%; %s",
 				100*min(o.Spread.Relative, 10), advice))
 	}
+	return nil
+}
+
+// resampleTask makes the range of the cost that of the whole controller, with its plan and its limits, and not that of
+// its feedback alone.
+func (o *Outcome) resampleTask(ctx context.Context) error {
+	draw, controller, task := o.Fit.Ident().Sampler(), o.Controller(), o.task(o.steps)
+	costs := make([]float64, o.Spread.Draws)
+	for i := range costs {
+		drawn := &ident.Predictor{Layout: controller.Layout(), Rows: draw(rand.New(rand.NewPCG(uint64(i), 0x5eed)))}
+		response, err := o.runOn(ctx, drawn, task, controller)
+		if err != nil {
+			return err
+		}
+		costs[i] = response.Cost()
+	}
+	slices.Sort(costs)
+	tail := int(math.Round((1 - lq.Confidence) / 2 * float64(len(costs)+1)))
+	o.Spread.CostLow, o.Spread.CostHigh = costs[tail-1], costs[len(costs)-tail]
 	return nil
 }

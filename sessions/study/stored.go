@@ -24,7 +24,8 @@ const (
 	// firstRevision left the drift from a centre that is no equilibrium out of the cost, and its
 	// solver stalled on slow plants.
 	firstRevision Revision = iota
-	// secondRevision approximated the radius of method robust, and gave a cost to a run that diverges under its limits.
+	// secondRevision approximated the radius of method robust, and ended a run under limits before it could
+	// tell whether the loop recovers.
 	secondRevision
 	currentRevision
 )
@@ -284,7 +285,7 @@ func (o *Outcome) Pin(others []Pin) *Pinned {
 	if ifFinite(o.Loop.Cost()) != nil {
 		p.Parts = []float64{o.Loop.StateCost, o.Loop.InputCost, o.Loop.TerminalCost}
 	}
-	if step, settles := o.Loop.Settling(); settles {
+	if step, settles := o.Settling(); settles {
 		p.Settling = step
 	} else {
 		p.Settling = -1

@@ -115,6 +115,8 @@ func (o *Outcome) judge(ctx context.Context) (err error) {
 	found := ruling{verdict: Supported}
 	if p.Plant != nil {
 		found = o.ruleOnPlant(ctx)
+	} else if o.Loop.Failure != nil {
+		found = rulef(Refuted, "", "on the fit the loop %s", DescribeFailure(o.Loop.Failure, o.Loop.Steps()))
 	}
 	if fromData && (o.Measured() || len(p.Hidden) > 0) {
 		onData, err := o.ruleOnData(ctx, t)
@@ -153,11 +155,12 @@ func (o *Outcome) nearOptimum() bool {
 func (o *Outcome) ruleOnPlant(ctx context.Context) ruling {
 	p, cost := o.Problem, o.Loop.Cost()
 	radius, drift, least := o.radiusOnPlant(ctx), o.drift(), o.OptimalCost()
+	stays := o.staysOnTarget(cost)              // then the costs are those of the fit's last digits, and their ratios mean nothing
 	expected := radius < o.ownRadius()+marginal // the design's own model shows the same
 	switch {
 	case o.Loop.Failure != nil:
 		return rulef(Refuted, "", "on the plant the loop %s", DescribeFailure(o.Loop.Failure, o.Loop.Steps()))
-	case cost > worseThanNothing*o.Open.Cost() && !o.paysForMore():
+	case cost > worseThanNothing*o.Open.Cost() && !o.paysForMore() && !stays:
 		return rulef(Refuted, "", "on the plant it costs %.4g, and no control costs %.4g", cost, o.Open.Cost())
 	case radius > 1+marginal && !expected:
 		return rulef(Refuted, "", "on the plant the loop is unstable (radius %.4g)", radius)
@@ -165,6 +168,8 @@ func (o *Outcome) ruleOnPlant(ctx context.Context) ruling {
 		return rulef(Doubtful, ShortHorizon, "on the plant the first gains leave a radius of %.4g", radius)
 	case drift != nil && !drift.Slight:
 		return rulef(Doubtful, Offset, "the plant drifts from the centre")
+	case stays:
+		return rulef(Supported, "", "on the plant it starts on its target, and stays there")
 	case o.cautious() && o.Guarantee.Cost != nil && cost > *o.Guarantee.Cost:
 		return rulef(Doubtful, "", "on the plant it costs %.4g, which is above its bound", cost)
 	case !o.cautious() && least != nil && len(p.Hidden) == 0 &&
@@ -247,7 +252,7 @@ func (o *Outcome) ruleOnData(ctx context.Context, t *Trust) (ruling, error) {
 		n, m := p.Dims()
 		cost := o.task(min(o.steps, longest)).Cost
 		x0 := floats.SubTo(make([]float64, n), p.X0, o.Course.Target.At(0, n, m).X)
-		if floats.Norm(x0, 2) == 0 {
+		if o.startsOnTarget() {
 			x0 = challenger.Deviations[:len(x0)]
 		}
 		challenge, err := o.Controller().Challenge(ctx, challenger, p.Period, cost, x0)
@@ -329,7 +334,8 @@ func (o *Outcome) ruleOnMargins(ctx context.Context, challenger *ident.Challenge
 // ruleOnFit judges a design that the challenger has not spoken against. Without a validation it needs none.
 func (o *Outcome) ruleOnFit(challenger *ident.Challenger, t *Trust) ruling {
 	v, pattern := t.Validation, o.Diagnosis
-	if bands := o.Spread; t.Challenge == nil && bands != nil && bands.CostHigh > tolerableScatter*bands.CostLow {
+	if bands := o.Spread; t.Challenge == nil && bands != nil && bands.CostHigh > tolerableScatter*bands.CostLow &&
+		!o.staysOnTarget(bands.CostHigh) {
 		return rulef(Doubtful, "", "the data allow plants on which it costs %.3g times as much",
 			min(bands.CostHigh/bands.CostLow, 1e6))
 	}

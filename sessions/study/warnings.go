@@ -104,7 +104,7 @@ func (o *Outcome) warn(drift *problem.Drift) {
 
 func (o *Outcome) costsMoreThanPredicted() bool {
 	cost := o.Cost()
-	if cost == nil || o.Predicted == nil || o.Design.Status != lq.Optimal {
+	if cost == nil || o.Predicted == nil || o.Design.Status != lq.Optimal || o.staysOnTarget(*cost) {
 		return false
 	}
 	if o.Guarantee != nil && o.Guarantee.Cost != nil && *cost <= *o.Guarantee.Cost {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"lqtui/core/sim"
 	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/report"
@@ -121,8 +122,8 @@ func (s *Screen) summary() string {
 	}
 	if s.OpenLoop() != nil && s.OpenLoop().Failure != nil {
 		lines = append(lines, "The open loop "+study.DescribeFailure(s.OpenLoop().Failure, s.OpenLoop().Steps())+".")
-	} else if s.OpenLoop() != nil {
-		lines = append(lines, "Open-loop cost "+chart.Number(s.OpenLoop().Cost(), 6)+".")
+	} else if open := s.costedOpenLoop(); open != nil && open.Failure == nil {
+		lines = append(lines, "Open-loop cost "+chart.Number(open.Cost(), 6)+".")
 	}
 	switch {
 	case s.Setup().Measured():
@@ -137,6 +138,20 @@ func (s *Screen) summary() string {
 		lines = append(lines, english.Count(s.Setup().Aside, "experiment")+" on another plant kept aside.")
 	}
 	return strings.Join(append(lines, "E opens $EDITOR; w writes a file."), "\n")
+}
+
+// costedOpenLoop is the run with no control that the verdict compares with, or nil. Only a design settles its target,
+// its centre and its length, where the problem leaves those open.
+func (s *Screen) costedOpenLoop() *sim.Response {
+	switch p := s.Setup().Problem; {
+	case p.Plant == nil:
+		return nil
+	case s.UpToDate() && s.Outcome().Loop != nil:
+		return s.Outcome().Open
+	case p.Target.Any() || p.Steady || p.Data.Mean || p.Data.AutoCenter || p.Data.AutoInput:
+		return nil
+	}
+	return s.OpenLoop()
 }
 
 // found gives the centre and the history, where the problem leaves them to the data.

@@ -18,7 +18,9 @@ type Workbench interface {
 	NextStep() widget.Message
 	OpenLoop() *sim.Response
 	OpenLoopProblem() *problem.Problem
+	Outcome() *study.Outcome
 	Previewing() bool
 	Session() *sessions.Session
 	Setup() *study.Setup
+	UpToDate() bool
 }

@@ -141,7 +141,7 @@ func (s *responseView) figures(o *study.Outcome) []string {
 		parts = append(parts, strings.TrimPrefix(report.Saturation(o), "an input "))
 	}
 	parts = append(parts, fmt.Sprintf("peak |u| %.4g", floats.Norm(s.charts.traces().own.U, math.Inf(1))))
-	if step, settles := o.Loop.Settling(); settles {
+	if step, settles := o.Settling(); settles {
 		return append(parts, "settles at "+plots.Moment(step, o.Problem.SamplingTime))
 	}
 	return append(parts, "does not settle to 2%")

@@ -1,0 +1,117 @@
+package study
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"lqtui/core/lq"
+	"lqtui/core/sim"
+)
+
+// A limited input can lose a plant long before the numbers overflow. These thresholds say when it has.
+const (
+	// atRest is the share of its peak that an error may still move in the last quarter of a run that has come to rest.
+	atRest = 1e-4
+	// quarterlyGrowth is the least factor by which a growing error's peak rises in each of the last two quarters of a
+	// run. A steady drift gives 4/3.
+	quarterlyGrowth = 1.2
+	// steadyGrowth and finiteGrowth are how many times its early size a growing error must reach. A finite horizon
+	// may end before a limited input has turned the plant round, so it takes more than a steady drift's factor of 4.
+	steadyGrowth, finiteGrowth = 2, 10
+	// saturatedShare is the share of the later steps at which an input must be at its limit.
+	saturatedShare = 0.5
+)
+
+// closeLoop runs the design from x0 for its cost, on whatever run uses. In steady state, whole goes on for longer if
+// the loop has not come to rest by then. Both fail if the loop diverges under its limits.
+func (o *Outcome) closeLoop(run func(sim.Task) (*sim.Response, error)) (costed, whole *sim.Response, err error) {
+	p := o.Problem
+	if costed, err = run(o.task(o.steps)); err != nil || costed.Failure != nil || o.outdated {
+		return costed, costed, err
+	}
+	whole = costed
+	if p.Steady && o.steps < longestRun && !o.comesToRest(costed) {
+		if whole, err = run(o.task(longestRun)); err != nil {
+			return nil, nil, err
+		}
+	}
+	if state := o.lostState(whole); state >= 0 {
+		costed.Failure = fmt.Errorf("%w: %s keeps growing with an input at its limit", sim.ErrDiverged, p.States[state])
+		whole.Failure = costed.Failure
+	}
+	return costed, whole, nil
+}
+
+// comesToRest reports whether a steady-state run ends much as it stood a quarter of its periods earlier.
+func (o *Outcome) comesToRest(r *sim.Response) bool {
+	n, period, misses := len(o.Problem.States), o.Problem.Period, r.Errors()
+	earlier := r.Steps() - period*max(1, r.Steps()/period/4)
+	for i := range n {
+		peaks := quarterPeaks(misses, i, n)
+		if math.Abs(misses[r.Steps()*n+i]-misses[earlier*n+i]) > atRest*slices.Max(peaks[:]) {
+			return false
+		}
+	}
+	return true
+}
+
+// lostState is the state whose error grows most while an input stays at its limit, or −1 if there is none.
+func (o *Outcome) lostState(r *sim.Response) int {
+	p := o.Problem
+	n, m := p.Dims()
+	later := r.Steps() / 2
+	if p.Limits.U == nil || float64(o.saturatedSteps(r.Run, later)) <= saturatedShare*float64(r.Steps()-later) {
+		return -1
+	}
+	lost, most, misses := -1, float64(finiteGrowth), r.Errors()
+	if p.Steady {
+		most = steadyGrowth
+	}
+	for i := range n {
+		peaks := quarterPeaks(misses, i, n)
+		early := peaks[0]
+		for k := range len(r.Target.X) / n { // a target that moves away is not the loop's own growth
+			early = max(early, math.Abs(r.Target.At(k, n, m).X[i]-r.X[i]))
+		}
+		if grows(peaks) && peaks[3] > most*early {
+			lost, most = i, peaks[3]/early
+		}
+	}
+	return lost
+}
+
+// quarterPeaks is the largest magnitude in each quarter of signal i of some interleaved ones.
+func quarterPeaks(values []float64, i, signals int) (peaks [4]float64) {
+	for at := i; at < len(values); at += signals {
+		quarter := (at / signals) * len(peaks) / (len(values) / signals)
+		peaks[quarter] = max(peaks[quarter], math.Abs(values[at]))
+	}
+	return peaks
+}
+
+func grows(peaks [4]float64) bool {
+	return peaks[2] > quarterlyGrowth*peaks[1] && peaks[3] > quarterlyGrowth*peaks[2]
+}
+
+// SaturatedSteps counts the steps of the run from x0 at which an input is at its limit.
+func (o *Outcome) SaturatedSteps() int { return o.saturatedSteps(o.Loop.Run, 0) }
+
+func (o *Outcome) saturatedSteps(run lq.Run, first int) int {
+	const rounding = 1e-7
+	n, m := o.Problem.Dims()
+	count, centers := 0, o.Center.OrOrigin(n, m)
+	for k := first; k < run.Steps(n, m); k++ {
+		saturated := false
+		for i, limit := range o.Problem.Limits.U {
+			center := centers.At(k, n, m).U[i]
+			u := center + run.U[k*m+i]
+			slack := rounding * (math.Abs(center) + math.Abs(u))
+			saturated = saturated || u <= limit.Low+slack || u >= limit.High-slack
+		}
+		if saturated {
+			count++
+		}
+	}
+	return count
+}
