@@ -58,7 +58,8 @@ func (w Work) collect(ctx context.Context, s *Session, setup *study.Setup) (*stu
 	if refused != nil && errors.Is(err, context.Canceled) {
 		err = nil
 	}
-	return s.State().SetupFor(setup.Problem), errors.Join(err, refused)
+	collected, failure := s.State().Setup(setup) // a rig's samples take a placeholder plant away
+	return collected, errors.Join(err, refused, failure)
 }
 
 // Solve collects if the method needs data, and designs. A design that the session holds for
@@ -93,7 +94,7 @@ func (w Work) Solve(ctx context.Context, s *Session) (*study.Outcome, error) {
 
 // Try runs a design on the rig, and records the run in the session and the outcome. A design
 // whose solver gave up is not run.
-func (w Work) Try(ctx context.Context, s *Session, o *study.Outcome) (err error) {
+func (w Work) Try(ctx context.Context, s *Session, o *study.Outcome) error {
 	if o.Design.Status == lq.NotConverged {
 		return nil
 	}
@@ -103,9 +104,10 @@ func (w Work) Try(ctx context.Context, s *Session, o *study.Outcome) (err error)
 			return err
 		}
 	}
-	o.Trial, err = o.Try(ctx, w.Rig)
-	if o.Trial != nil {
-		err = errors.Join(err, s.Do(&study.Edit{Trial: o.Trial}))
+	trial, err := o.Try(ctx, w.Rig)
+	if trial != nil {
+		err = errors.Join(err, s.Do(&study.Edit{Trial: trial}))
+		*o = *o.WithTrials(ctx, s.State())
 	}
 	return err
 }

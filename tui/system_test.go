@@ -123,3 +123,25 @@ func writeTables(t *testing.T) {
 		}
 	}
 }
+
+func TestThePlantCanBeSetToNone(t *testing.T) {
+	d := drive(t, "paper-ltv")
+	d.keys("down down down left")
+	d.want("no plant to simulate")
+	if p := d.tabs.Setup().Problem; d.tabs.Fault() != nil || p.Plant != nil || len(p.States) != 4 {
+		t.Errorf("%v, with the states %q", d.tabs.Fault(), p.States)
+	}
+	d.keys("right right right")
+	if d.tabs.State().Spec.HasPlant() {
+		t.Errorf("linear and nonlinear did not lead back to none:\n%s", d.text())
+	}
+}
+
+func TestSystemQuotesTheVerdictsOpenLoop(t *testing.T) {
+	d := drive(t, "heater")
+	d.wantNot("open-loop cost")
+	d.keys("a 4")
+	d.want("no control costs 3.244e+05")
+	d.keys("1")
+	d.want("Open-loop cost 324375")
+}

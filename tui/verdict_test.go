@@ -172,3 +172,26 @@ func TestARefutedDesignRunsOnARigOnlyAfterAWarning(t *testing.T) {
 	}
 	d.tabs.ReleaseRig()
 }
+
+func TestATrialReachesTheVerdictWithNoNewSolve(t *testing.T) {
+	d := driveFlywheel(t, 0, 0)
+	d.keys("4 p down")
+	design := d.tabs.Outcome().Design
+	d.tabs.Do(&study.Edit{Trial: &study.Trial{
+		X: []float64{1, 90}, U: []float64{-1}, Ended: "diverged at step 1", Verdict: study.Refuted,
+	}})
+	d.Settle()
+	d.want("✗ Refuted: on the rig", "Do not use these gains")
+	d.keys("5")
+	d.want("refuted")
+	d.tabs.Export("k.h")
+	d.Settle()
+	if header, err := os.ReadFile("k.h"); err != nil || !strings.Contains(string(header), "Verdict: refuted") {
+		t.Errorf("%v in\n%.200s", err, header)
+	}
+	d.keys("4 z")
+	d.want("✓ Supported")
+	if d.tabs.Outcome().Design != design {
+		t.Error("the design was made again")
+	}
+}

@@ -80,7 +80,8 @@ func (c *controller) archive() archive {
 	a := c.commonArchive(c.horizon)
 	a.notes = append(a.notes,
 		note{"status", c.Evidence.Design.Status.String()}, note{"method", c.Evidence.Method.String()},
-		note{"algorithm", string(c.Evidence.Design.Algorithm())}, note{"convention", report.Convention}, note{"law", c.law()})
+		note{"algorithm", string(c.Evidence.Design.Algorithm())},
+		note{"convention", report.Convention}, note{"law", c.law()})
 	a.arrays = append(a.arrays,
 		matrixSeries("K", report.Series(c.Controller.Gains)), matrixArray("W", report.Rows(c.Evidence.Design.Value)))
 	task := c.task()

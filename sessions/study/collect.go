@@ -110,11 +110,20 @@ func (c *collector) flush() error {
 	edit := &Edit{Samples: c.pending}
 	c.pending = nil
 	began := time.Now()
+	if c.Rig != nil && c.State.holdsPlaceholder() {
+		edit.Set = c.State.Spec.WithoutPlant(c.State.Table)
+	}
 	state, err := c.State.Apply(edit)
 	if err != nil {
 		return err
 	}
-	c.Setup = state.SetupFor(c.Problem)
+	setup := state.SetupFor(c.Problem)
+	if edit.Set != nil {
+		if setup, err = state.Setup(c.Setup); err != nil {
+			return err
+		}
+	}
+	c.Setup = setup
 	c.counted = c.Counted(c.Rig)
 	if c.Report != nil {
 		c.Report(edit)

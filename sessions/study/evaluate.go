@@ -156,7 +156,10 @@ func (o *Outcome) evaluate(ctx context.Context) error {
 	err := evaluate(ctx)
 	o.add(o.settingFindings()...)
 	o.Warnings = Texts(o.Findings)
-	return err
+	if err == nil {
+		o.applyTrials(ctx, o.State)
+	}
+	return cmp.Or(err, ctx.Err())
 }
 
 func (o *Outcome) evaluateOnModels(ctx context.Context) error {
@@ -188,7 +191,7 @@ func (o *Outcome) evaluateOnModels(ctx context.Context) error {
 	if err := o.resample(ctx); err != nil {
 		return err
 	}
-	return cmp.Or(o.judge(ctx), ctx.Err())
+	return o.judge(ctx)
 }
 
 // shortenSteadyRuns keeps the part of the runs in which something can be seen to move.

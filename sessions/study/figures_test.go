@@ -22,7 +22,9 @@ func TestALoopThatDivergesUnderItsLimitsIsRefuted(t *testing.T) {
 		sensor: []float64{1e-3}, process: []float64{0},
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	run := plant.record(random, 300, func(_ int, y []float64) []float64 { return []float64{random.NormFloat64() - y[0]} })
+	run := plant.record(random, 300, func(_ int, y []float64) []float64 {
+		return []float64{random.NormFloat64() - y[0]}
+	})
 	for name, state := range map[string]*study.State{
 		"steady":            opened(t, weak),
 		"finite":            opened(t, weak, "horizon=30"),

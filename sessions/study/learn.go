@@ -305,6 +305,6 @@ func (o *Outcome) judgeLearned() {
 		o.adviseSetting(problem.LearnExperiments, problem.Number(float64(len(l.Runs)+more)))
 	}
 	if t.Verdict != Supported {
-		o.add(Finding{t.Cause, "the design is " + t.Sentence()})
+		o.add(t.finding())
 	}
 }

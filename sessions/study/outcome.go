@@ -45,6 +45,9 @@ type Outcome struct {
 	steps       int
 	finalErrors []float64
 	settling    settling
+	// trials are those that the verdict has taken in, and untried is the outcome as it was without them.
+	trials  []tried
+	untried *Outcome
 	// linearised is the plant along a learned motion.
 	linearised lq.Model
 }

@@ -39,6 +39,14 @@ func (s *State) Revise(ctx context.Context, e *Edit, reload bool) (*Edit, error)
 		return s.Spec == nil ||
 			slices.ContainsFunc(keys, func(k problem.Key) bool { return !s.Spec.Get(k).Equal(next.Spec.Get(k)) })
 	}
+	// A plant that is being typed beside the data starts out as a placeholder too, and stays.
+	if changed(problem.DataFiles) || !changed(problem.PlantA, problem.PlantB) {
+		removal := next.placeholderRemoval(next.Spec.Has(problem.DataFiles) && changed(problem.DataFiles))
+		edit.Set = slices.Concat(edit.Set, removal)
+		if next, err = next.Apply(&Edit{Set: removal}); err != nil {
+			return nil, err
+		}
+	}
 	if next.Spec.Has(problem.PlantFile) && changed(problem.PlantFile, problem.DataAxes) {
 		if err := next.loadTable(ctx, &edit); err != nil {
 			return nil, err

@@ -13,7 +13,8 @@ import (
 
 // found lists the sentences of an outcome's findings of one kind.
 func found(o *study.Outcome, code study.Code) []string {
-	return study.Texts(slices.DeleteFunc(slices.Clone(o.Findings), func(f study.Finding) bool { return f.Code != code }))
+	other := func(f study.Finding) bool { return f.Code != code }
+	return study.Texts(slices.DeleteFunc(slices.Clone(o.Findings), other))
 }
 
 const lag = "horizon = 10\nperiod = 1\n[plant]\nA = 0.9\nB = 1"
@@ -72,7 +73,8 @@ func TestAKeyWithNoEffectIsAFinding(t *testing.T) {
 	} {
 		key, _, _ := strings.Cut(setting, "=")
 		idle := solved(t, opened(t, lag, setting, others[0]))
-		if texts := found(idle, study.NoEffect); len(texts) != 1 || !strings.HasPrefix(texts[0], key+" has no effect") ||
+		texts := found(idle, study.NoEffect)
+		if len(texts) != 1 || !strings.HasPrefix(texts[0], key+" has no effect") ||
 			!slices.Contains(idle.Warnings, texts[0]) || !slices.Contains(idle.Remarks(), texts[0]) {
 			t.Errorf("%s beside %s: %q", setting, others[0], idle.Warnings)
 		}
@@ -96,7 +98,8 @@ func TestTheDefaultComparisonLeavesOutSlowMethods(t *testing.T) {
 		}
 		return names, c.Note
 	}
-	if names, note := methods(opened(t, "flexible-joint")); len(names) != 1 || !strings.Contains(note, "history of 47") {
+	names, note := methods(opened(t, "flexible-joint"))
+	if len(names) != 1 || !strings.Contains(note, "history of 47") {
 		t.Errorf("with a long history: %v, %q", names, note)
 	}
 	if names, note := methods(opened(t, lag, "data.history=auto")); len(names) != 3 || note != "" {

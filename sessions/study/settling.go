@@ -60,7 +60,7 @@ func (o *Outcome) staysOnTarget(cost float64) bool {
 	n, m := p.Dims()
 	target := o.Course.Target.At(0, n, m)
 	sizes := slices.Concat(target.X, target.U)
-	if p.Design.Method.UsesData() && o.Learning == nil {
+	if o.fitted() {
 		for i, deviation := range o.tests.signals(o.Fit.Data()).deviations {
 			sizes[i] = max(math.Abs(sizes[i]), deviation)
 		}

@@ -28,8 +28,9 @@ type State struct {
 	Pins    []Pin
 
 	issued int // the highest experiment number ever used
-	trial  *Trial
-	tried  *problem.Spec // the settings that trial is of
+	trials []tried
+	// pinnedSinceData has the labels of the pins that were made from the present experiments.
+	pinnedSinceData []string
 }
 
 // Source is where an experiment came from.
@@ -221,9 +222,11 @@ func (s *State) Apply(e *Edit) (*State, error) {
 			return nil, errors.New("the pinned design has the wrong size")
 		}
 		next.Pins = append(slices.Clip(next.Pins), Pin{*e.Pin, next.Spec})
+		next.pinnedSinceData = append(slices.Clip(next.pinnedSinceData), e.Pin.Label)
 	}
 	if e.Trial != nil {
-		next.trial, next.tried = e.Trial, next.Spec
+		next.trials = append(slices.Clip(next.trials), tried{e.Trial, next.Spec, next.Experiments})
+		next.notePins(e.Trial)
 	}
 	if e.Unpin != "" {
 		next.Pins = slices.DeleteFunc(slices.Clone(next.Pins), func(p Pin) bool { return p.Label == e.Unpin })
@@ -245,7 +248,7 @@ func (s *State) applyData(e *Edit) error {
 	if len(e.Drop)+len(e.Samples) == 0 {
 		return nil
 	}
-	s.trial = nil // the gains change with the data
+	s.pinnedSinceData = nil
 	dropped := slices.Sorted(slices.Values(e.Drop))
 	s.Experiments = slices.DeleteFunc(slices.Clone(s.Experiments), func(x Experiment) bool {
 		_, found := slices.BinarySearch(dropped, x.Number)

@@ -26,7 +26,7 @@ const (
 	Untested Verdict = "untested"
 	// Doubtful: it may hold, but a test speaks against it.
 	Doubtful Verdict = "doubtful"
-	// Refuted: it is unstable, or worse than no control, on the plant or on a better model of the data.
+	// Refuted: it is unstable, or worse than no control, on the rig, on the plant or on a better model of the data.
 	Refuted Verdict = "refuted"
 )
 
@@ -59,6 +59,9 @@ func (t Trust) Sentence() string {
 	clauses := []string{string(t.Verdict) + ": " + t.Test, t.Reason, t.Advice}
 	return strings.Join(slices.DeleteFunc(clauses, func(clause string) bool { return clause == "" }), "; ")
 }
+
+// finding repeats a verdict among the warnings.
+func (t Trust) finding() Finding { return Finding{t.Cause, "the design is " + t.Sentence()} }
 
 // The thresholds of the tests. docs/trust.md has what they give on seeded plants.
 const (
@@ -140,7 +143,7 @@ func (o *Outcome) judge(ctx context.Context) (err error) {
 		o.Guarantee.Doubted = t.Cause != ShortHorizon
 	}
 	if (!exact || p.Steady) && t.Verdict != Untested {
-		o.Findings = slices.Insert(o.Findings, 0, Finding{t.Cause, "the design is " + t.Sentence()})
+		o.Findings = slices.Insert(o.Findings, 0, t.finding())
 	}
 	return nil
 }
@@ -155,7 +158,8 @@ func (o *Outcome) nearOptimum() bool {
 func (o *Outcome) ruleOnPlant(ctx context.Context) ruling {
 	p, cost := o.Problem, o.Loop.Cost()
 	radius, drift, least := o.radiusOnPlant(ctx), o.drift(), o.OptimalCost()
-	stays := o.staysOnTarget(cost)              // then the costs are those of the fit's last digits, and their ratios mean nothing
+	// On the target, the costs are those of the fit's last digits, and their ratios mean nothing.
+	stays := o.staysOnTarget(cost)
 	expected := radius < o.ownRadius()+marginal // the design's own model shows the same
 	switch {
 	case o.Loop.Failure != nil:

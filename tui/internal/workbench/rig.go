@@ -120,11 +120,7 @@ func (w *Workbench) Trial() *study.Trial {
 	if !w.UpToDate() {
 		return nil
 	}
-	t := w.State().TrialOf(w.State().Spec)
-	if n, m := w.setup.Problem.Dims(); t == nil || len(t.X)%n != 0 || len(t.U)%m != 0 {
-		return nil
-	}
-	return t
+	return w.outcome.Trial
 }
 
 // ReleaseRig stops collecting and forgets the rig, which the caller must then stop.

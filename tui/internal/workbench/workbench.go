@@ -158,6 +158,9 @@ func (w *Workbench) refresh() {
 		w.Preview(setup, w.setFault)
 	}
 	w.setup = setup
+	if w.UpToDate() { // a trial, or its undoing, changes the verdict but not the design
+		w.outcome = w.outcome.WithTrials(w.services.Context, w.State())
+	}
 	w.assess()
 }
 

@@ -93,11 +93,12 @@ func (v *methodsView) run() {
 		})
 		return func() {
 			v.result = result
-			if errors.Is(err, context.Canceled) {
+			switch {
+			case errors.Is(err, context.Canceled):
 				v.Overlay().Warn("stopped; these are the trials that were finished")
-			} else if err != nil {
+			case err != nil:
 				v.Overlay().Fail(err)
-			} else if result.Note != "" {
+			case result.Note != "":
 				v.Overlay().Warn(result.Note)
 			}
 		}

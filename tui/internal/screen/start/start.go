@@ -20,20 +20,7 @@ import (
 	"lqtui/tui/internal/widget"
 )
 
-// blankProblem is where "new system" begins: small, and already solvable.
-const blankProblem = `name    = "New system"
-horizon = 40
-x0      = [1, 0]
-
-[plant]
-A = [[1, 0.1], [0, 1]]
-B = [[0], [0.1]]
-
-[cost]
-Q = 1
-R = 1
-`
-
+// problem.Blank is where "new system" begins: small, and already solvable.
 // Of the sessions that are listed, the latest few lead the examples, so that they are in view in any window.
 const (
 	listedSessions  = 20
@@ -79,8 +66,8 @@ func New(host Host, overlay *widget.Overlay, stateFolder string, changes []probl
 		return func() { s.host.Open(sessions.Request{Problem: name, Changes: changes}) }
 	}
 	choices := []entry{{"new system", "define a linear or nonlinear plant from nothing", func() {
-		s.host.Opened(sessions.New(&study.Edit{File: &study.File{Text: blankProblem}}))
-	}, func() string { return blankProblem }}}
+		s.host.Opened(sessions.New(&study.Edit{File: &study.File{Text: problem.Blank}}))
+	}, func() string { return problem.Blank }}}
 	var builtIn, recent []entry
 	for _, e := range examples.All() {
 		builtIn = append(builtIn, entry{e.Name, e.Summary, open(e.Name), func() string { return e.Text }})

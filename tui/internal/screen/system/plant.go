@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lqtui/core/lq"
 	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/widget"
@@ -52,21 +53,28 @@ func (fs plantFields) names(key problem.Key, names []string) form.Row {
 	})
 }
 
-func (fs plantFields) kind() form.Row {
+// kind steps through linear, nonlinear and none.
+func (fs plantFields) kind(table lq.Model) form.Row {
 	fd := form.Field{
 		Value: "none",
-		Hint:  "Linear has matrices A and B; nonlinear has an equation for each state. Change it with ←→.",
+		Hint:  "Linear has matrices A and B; nonlinear has equations; with none, only data count. ←→ changes it.",
 	}
-	other := fs.Linear
+	none := func() []problem.Change { return fs.WithoutPlant(table) }
+	before, after := fs.Linear, fs.Linear
 	if _, nonlinear := fs.Equations(); nonlinear {
-		fd.Value = "nonlinear"
+		fd.Value, after = "nonlinear", none
 	} else if fs.Has(problem.PlantFile) {
-		fd.Value = "tabulated"
+		fd.Value, before = "tabulated", none
 	} else if fs.HasPlant() {
-		fd.Value, other = "linear", fs.Nonlinear
+		fd.Value, before, after = "linear", none, fs.Nonlinear
 	}
 	if len(fs.States) > 0 && len(fs.Inputs) > 0 {
-		fd.Step = func(int) []problem.Change { return other() }
+		fd.Step = func(steps int) []problem.Change {
+			if steps < 0 {
+				return before()
+			}
+			return after()
+		}
 	}
 	return form.NewRow("plant", fd)
 }

@@ -18,7 +18,7 @@ func (s *Screen) settings() []form.Row {
 	return slices.Concat(
 		[]form.Row{
 			form.NewRow("name", fs.text(problem.Name, s.Session().Name(), "What to call this problem.")),
-			fs.names(problem.States, fs.States), fs.names(problem.Inputs, fs.Inputs), fs.kind(),
+			fs.names(problem.States, fs.States), fs.names(problem.Inputs, fs.Inputs), fs.kind(s.State().Table),
 		},
 		fs.plant(), fs.operatingPoint(), fs.cost(max(p.Cost.Horizon, 1)), fs.params(), fs.task(),
 		fs.experiments(p), fs.data(), fs.design(p),

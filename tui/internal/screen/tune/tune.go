@@ -108,11 +108,11 @@ func (s *responseView) Guide() widget.Message {
 	if o.Loop == nil || o.Design.Status != lq.Optimal && o.Learning == nil && !o.LooseBound() {
 		return widget.Message{Text: widget.Sentence(o.Trouble()), Color: cell.Warn}
 	}
-	if trial := s.Trial(); trial != nil {
-		return widget.Message{Text: widget.Sentence(trial.String()), Color: cell.Accent}
-	}
 	if o.Trust.Verdict == study.Refuted && s.UpToDate() {
 		return s.VerdictGuide()
+	}
+	if trial := s.Trial(); trial != nil {
+		return widget.Message{Text: widget.Sentence(trial.String()), Color: cell.Accent}
 	}
 	parts := s.figures(o)
 	const wide = 110
