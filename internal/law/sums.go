@@ -15,6 +15,8 @@ type Sums struct {
 	States []int
 	// Through lists the inputs that each sum acts through. See [ActsThrough].
 	Through [][]int
+	// Timid pauses a sum as soon as it would push any input further, as in designs that earlier releases stored.
+	Timid bool
 }
 
 // leastShare is the share of a sum's effort below which a spare input is taken to have no part in it.
@@ -64,7 +66,11 @@ func (r *FeedbackRun) integrate() {
 	for at, state := range f.Sums.States {
 		miss := r.z[state] - r.aimedAt(state)
 		hasRoom := func(i int) bool { return !((r.wanted[i]-r.u[i])*f.Gain(r.K).At(i, first+at)*miss > 0) }
-		if f.Limits == nil || slices.ContainsFunc(f.Sums.Through[at], hasRoom) {
+		goesOn := f.Limits == nil || slices.ContainsFunc(f.Sums.Through[at], hasRoom)
+		for i := 0; f.Sums.Timid && i < f.Inputs; i++ {
+			goesOn = goesOn && hasRoom(i)
+		}
+		if goesOn {
 			r.z[first+at] += miss
 		}
 	}

@@ -20,6 +20,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/internal/law"
 	"lqtui/sessions/study"
 )
 
@@ -48,6 +49,8 @@ type Solution struct {
 	Learning  *Learning  `json:"learning,omitempty"`
 	// ClosedLoop is present with a period.
 	ClosedLoop *ClosedLoop `json:"closed_loop,omitempty"`
+	// Footprint is that of the C export, and is present if there are gains.
+	Footprint *law.Footprint `json:"footprint,omitempty"`
 
 	PredictedCost *float64 `json:"predicted_cost"`
 	Cost          *float64 `json:"cost"`
@@ -93,6 +96,9 @@ func NewSolution(o *study.Outcome) Solution {
 		PredictedCost: o.Predicted, Cost: o.Cost(), OptimalCost: o.OptimalCost(), Rig: o.Trial, Check: Check(d.Check),
 		Iterations: d.Iterations, SolveSeconds: o.Elapsed.Seconds(), Warnings: append([]string{}, o.Warnings...),
 		Findings: append([]study.Finding{}, o.Findings...),
+	}
+	if d.Gains != nil {
+		s.Footprint = new(o.Controller().Law().Footprint())
 	}
 	if d.Value != nil {
 		s.Value = Rows(d.Value)
@@ -256,6 +262,15 @@ func Response(o *study.Outcome) string {
 	return fmt.Sprintf("peak |u| %.4g, %s", peak, settling)
 }
 
+// Board says what the C export needs of a microcontroller.
+func Board(o *study.Outcome) string {
+	needs := o.Controller().Law().Footprint()
+	if !needs.Fits(law.Uno) {
+		return fmt.Sprintf("about %v in single precision, which is too much for an Arduino Uno", needs)
+	}
+	return fmt.Sprintf("about %v in single precision", needs)
+}
+
 // Heading names a problem and gives its size.
 func Heading(s *study.Setup) string {
 	p := s.Problem
@@ -311,6 +326,7 @@ func Solve(o *study.Outcome) string {
 	for _, l := range slices.Concat(CourseLines(o), closedLoopLines(o)) {
 		line(l.Label, l.Text)
 	}
+	line("board", Board(o))
 	if o.Trial != nil {
 		line("trial", o.Trial.String())
 	}

@@ -66,6 +66,9 @@ func (a *Analysis) sized(model *ident.Predictor) plan.Plant {
 	for i, size := range sizes {
 		sizes[i] = cmp.Or(size, 1)
 	}
+	if a.outdated {
+		return plan.Plant{Predictor: model, Sizes: sizes}
+	}
 	plant := plan.Plant{Predictor: model, Sizes: sizes, Weights: a.Problem.Cost.At(0)}
 	if n, m := a.Problem.Dims(); len(a.Center.U) <= m {
 		for i, limit := range a.Problem.Limits.U {
@@ -236,6 +239,7 @@ func (o *Outcome) Controller() *lq.Controller {
 		weights[i] = p.Cost.At(0).At(n+i, n+i)
 	}
 	f.Sums.Through = law.ActsThrough(f.Gains[0], len(f.Sums.States), weights)
+	f.Sums.Timid = o.outdated
 	if o.Course.setPoint != nil {
 		f.Follow(*o.Course.setPoint, o.Course.spare)
 	}

@@ -24,8 +24,8 @@ const (
 	// firstRevision left the drift from a centre that is no equilibrium out of the cost, and its
 	// solver stalled on slow plants.
 	firstRevision Revision = iota
-	// secondRevision approximated the radius of method robust, and ended a run under limits before it could
-	// tell whether the loop recovers.
+	// secondRevision approximated the radius of method robust, ended a run under limits before it could tell whether
+	// the loop recovers, shared a target out between spare inputs by their sizes, and had timid sums.
 	secondRevision
 	currentRevision
 )
