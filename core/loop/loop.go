@@ -15,6 +15,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/linear"
 )
 
 // onCircle is the distance from the unit circle within which a pole is not called stable.
@@ -26,31 +27,30 @@ type Loop struct {
 	Poles  []complex128
 	Radius float64
 
-	plant      *ident.Predictor
-	controller *lq.Controller
-	closed     lq.FeedbackLoop
+	plant, law linear.System
+	closed     linear.Loop
 }
 
 // Close holds a controller's first gains on a plant with the given period and the same history.
 func Close(plant *ident.Predictor, controller *lq.Controller, period int) (*Loop, error) {
-	if period < 1 || len(controller.Gains) < period {
-		return nil, errors.New("the analysis needs a plant with a period, and gains for the whole of one")
-	}
 	if plant.Layout != controller.Layout() {
 		return nil, errors.New("the plant and the controller differ in their signals or their history")
 	}
-	l := &Loop{
-		plant: &ident.Predictor{Layout: plant.Layout},
-		controller: &lq.Controller{
-			States: controller.States, Inputs: controller.Inputs, Gains: controller.Gains[:period], Periodic: true,
-			History: controller.History, Integrated: controller.Integrated,
-		},
+	if len(controller.Gains) == 0 {
+		return nil, errNoPeriod
 	}
-	for k := range period {
-		l.plant.Rows = append(l.plant.Rows, plant.Rows.At(k))
+	return Between(plant.System(), controller.Linear(), period)
+}
+
+var errNoPeriod = errors.New("the analysis needs a plant with a period, and gains for the whole of one")
+
+// Between is [Close] for any plant and any law.
+func Between(plant, law linear.System, period int) (*Loop, error) {
+	if period < 1 || len(law.Out) < period {
+		return nil, errNoPeriod
 	}
-	l.closed = l.controller.Close(l.plant.Model())
-	l.Poles = l.closed.Plant.Poles(l.closed.Gains)
+	l := &Loop{plant: plant.Cycle(period), law: law.Cycle(period), closed: linear.Close(plant, law, period)}
+	l.Poles = ident.Model(l.closed.Plant).Poles(l.closed.Gains)
 	if l.Poles == nil {
 		return nil, errors.New("the closed loop's poles could not be found")
 	}
@@ -71,30 +71,24 @@ func (l *Loop) Stable() bool { return l.Radius < 1-onCircle }
 // A controller with a history remembers what it commanded, while the plant answers to what it received. So the
 // state gains the past disturbances, by which the two differ.
 func (l *Loop) disturbed(input int) *mat.Dense {
-	size, m := l.closed.Plant.Dims()
-	history := l.plant.History
-	firstInput := l.plant.Size() - history*m
-	gain := mat.NewDense(m, size+history, nil)
-	gain.Copy(l.closed.Gains[0])
-	for lag := range history {
-		for i := range m {
-			gain.Set(i, size+lag, -gain.At(i, firstInput+lag*m+input))
-		}
-	}
-	a, b := l.closed.Plant[0].Slice(0, size, 0, size), l.closed.Plant[0].Slice(0, size, size, size+m)
-	order := 1 + size + history
+	size, m, past := l.closed.Size(), l.closed.Inputs, l.plant.PastInputs
+	order, e := 1+size+past, l.closed.Plant[0]
 	system := mat.NewDense(order, order, nil)
-	copy(system.RawRowView(0)[1:], gain.RawRowView(input))
-	system.Slice(1, 1+size, 1, order).(*mat.Dense).Mul(b, gain)
+	copy(system.RawRowView(0)[1:], l.closed.Gains[0].RawRowView(input))
 	own := system.Slice(1, 1+size, 1, 1+size).(*mat.Dense)
-	own.Add(own, a)
-	for i := range size {
-		system.Set(1+i, 0, b.At(i, input))
-	}
-	from := 0
-	for row := 1 + size; row < order; row++ {
-		system.Set(row, from, 1)
-		from = row
+	own.Mul(e.Slice(0, size, size, size+m), l.closed.Gains[0])
+	own.Add(own, e.Slice(0, size, 0, size))
+	column := 0
+	for lag := range past + 1 {
+		if lag > 0 {
+			system.Set(size+lag, column, 1)
+			column = size + lag
+		}
+		for i := range size {
+			if firstOwn := l.closed.FirstOwn(); i < l.closed.States || i >= firstOwn && i < firstOwn+l.plant.Own {
+				system.Set(1+i, column, e.At(i, l.closed.Input(lag)+input))
+			}
+		}
 	}
 	return system
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lqtui/core/lq"
+	"lqtui/internal/linear"
 )
 
 const (
@@ -24,26 +25,23 @@ const (
 // sensors, and watch is shown the plant's signals and the controller's command.
 func (l *Loop) run(steps int, excite func(k int, disturbance, noise []float64), watch func(k int, x, u []float64)) {
 	n, m := l.plant.States, l.plant.Inputs
-	z, next := make([]float64, l.plant.Size()), make([]float64, n)
 	disturbance, noise := make([]float64, m), make([]float64, n)
 	received, measured := make([]float64, m), make([]float64, n)
-	running := l.controller.Reset()
-	for range l.Period() { // the controller fills its memory while all is at rest
-		running.Step(measured)
-	}
-	for k := range steps {
-		excite(k, disturbance, noise)
-		u := running.Step(floats.AddTo(measured, z[:n], noise))
-		watch(k, z[:n], u)
-		l.plant.Next(k, z, floats.AddTo(received, u, disturbance), next)
-		l.plant.Advance(z, received, next)
-	}
+	plant, law := l.plant.From(make([]float64, l.plant.Size())), l.law.From(make([]float64, l.law.Size()))
+	excite(0, disturbance, noise)
+	answer := func(x []float64) []float64 { return law.Answer(floats.AddTo(measured, x, noise)) }
+	_, _ = linear.Roll(steps, make([]float64, n), answer, func(k int, x, u []float64) ([]float64, error) {
+		watch(k, x, u)
+		floats.AddTo(received, u, disturbance)
+		excite(k+1, disturbance, noise)
+		return plant.Move(k, received), nil
+	})
 }
 
 // duration is the number of steps that a response lasts. It is 0 if the loop is unstable, or too slow to follow so
 // many times.
 func (l *Loop) duration(runs int) int {
-	size := l.controller.Size()
+	size := l.closed.Size()
 	periods := math.Ceil(math.Log(faded)/math.Log(l.Radius)) + 2*float64(size) + 1
 	steps := max(periods*float64(l.Period()), fewestKept)
 	if !l.Stable() || steps > mostSteps || steps*float64(runs*size*(l.plant.States+l.plant.Inputs)) > mostWork {

@@ -35,7 +35,7 @@ func (l *Loop) Break(input int) *Broken {
 	routines.Dgebal(lapack.Scale, size, data, size, make([]float64, size))
 	routines.Dgehd2(size, 0, size-1, data, size, make([]float64, size-1), make([]float64, size))
 	b := &Broken{
-		system: system, stable: l.Stable(), poles: slices.Concat(l.Poles, make([]complex128, l.plant.History)),
+		system: system, stable: l.Stable(), poles: slices.Concat(l.Poles, make([]complex128, l.plant.PastInputs)),
 	}
 	const negligible = 1e-100 // a weaker link is cut, so that no division by it overflows
 	for b.order+1 < size && math.Abs(system.At(b.order+1, b.order)) > negligible {

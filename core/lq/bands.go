@@ -8,7 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/ident"
+	"lqtui/internal/challenge"
+	"lqtui/internal/linear"
 	"lqtui/internal/par"
 )
 
@@ -49,7 +50,8 @@ func (f *Fit) Resample(ctx context.Context, cost Cost, gains []*mat.Dense, x0 []
 	if err != nil {
 		return nil, err
 	}
-	controller := &Controller{States: n, Inputs: m, Gains: gains}
+	law := (&Controller{States: n, Inputs: m, Gains: gains}).Linear()
+	costing := challenge.Costing{Steps: cost.Horizon, Price: cost.Of}
 	s := &Bands{Draws: 40*tail - 1}
 	draw, drawn, costs := f.Ident().Sampler(), make([][]*mat.Dense, s.Draws), make([]float64, s.Draws)
 	par.Do(par.Workers(s.Draws, work*float64(s.Draws)), s.Draws, func(_, i int) {
@@ -57,8 +59,8 @@ func (f *Fit) Resample(ctx context.Context, cost Cost, gains []*mat.Dense, x0 []
 			return
 		}
 		model := draw(rand.New(rand.NewPCG(uint64(i), 0x5eed)))
-		costs[i], drawn[i] = loopCost(&ident.Predictor{Layout: controller.Layout(), Rows: model}, cost, controller,
-			x0), ref.Gains
+		plant := challenge.Plant{System: linear.PlantOf(law.Layout, model), Start: x0}
+		costs[i], drawn[i] = costing.Cost(law, plant), ref.Gains
 		if other, err := newReference(ctx, model, cost); err == nil {
 			drawn[i] = other.Gains
 		}

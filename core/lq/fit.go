@@ -6,6 +6,62 @@ import (
 	"lqtui/core/ident"
 )
 
+// Earlier names, which stay for the programs that use them.
+type (
+	// Spread is [Bands].
+	Spread = Bands
+	// Diagnosis is [ident.Diagnosis].
+	Diagnosis = ident.Diagnosis
+	// Doubt is [ident.Violation].
+	Doubt = ident.Violation
+	// Lack is [ident.Deficiency].
+	Lack = ident.Deficiency
+	// Pooling is [ident.Pooling].
+	Pooling = ident.Pooling
+	// StepRank is [ident.StepRank].
+	StepRank = ident.StepRank
+)
+
+// Earlier names of the values of [ident.Violation] and [ident.Deficiency].
+const (
+	NoDoubt     = ident.NoViolation
+	OffCentre   = ident.Offset
+	Drifting    = ident.Drifting
+	Nonlinear   = ident.Nonlinear
+	Unexplained = ident.Unexplained
+
+	Nothing           = ident.Enough
+	TooFew            = ident.TooFew
+	StateUnexcited    = ident.StateUnexcited
+	InputUnexcited    = ident.InputUnexcited
+	InputFollowsState = ident.InputFollowsState
+	BlownUp           = ident.BlownUp
+)
+
+// Diagnose is [ident.Fit.Diagnose].
+func (f *Fit) Diagnose(ctx context.Context) Diagnosis { return f.Ident().Diagnose(ctx) }
+
+// Frozen is [ident.Fit.Frozen].
+func (f *Fit) Frozen() []int { return f.Ident().Frozen() }
+
+// Partial is [ident.Fit.Partial].
+func (f *Fit) Partial() Steps { return f.Ident().Partial() }
+
+// Poolable is [ident.Fit.Poolable].
+func (f *Fit) Poolable() bool { return f.Ident().Poolable() }
+
+// Pooled is [ident.Fit.Pooled].
+func (f *Fit) Pooled(ctx context.Context) (*Fit, error) {
+	pooled, err := f.Ident().Pooled(ctx)
+	return (*Fit)(pooled), err
+}
+
+// Spectrum is [ident.Fit.Spectrum].
+func (f *Fit) Spectrum(k int) (values, weakest []float64) { return f.Ident().Spectrum(k) }
+
+// Where is [ident.Fit.Where].
+func (f *Fit) Where(condition func(StepRank) bool) Steps { return f.Ident().Where(condition) }
+
 // Fit is an [ident.Fit] as the designs see it. It adds the questions that take a cost to answer, such as
 // [Fit.Rounding] and [Fit.Resample]. A pointer to either converts to a pointer to the other.
 type Fit ident.Fit

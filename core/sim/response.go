@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lqtui/core/lq"
+	"lqtui/internal/linear"
 )
 
 // Response is one run of a plant. Its signals are deviations from the centre.
@@ -99,34 +100,47 @@ type Task struct {
 
 // Run runs a controller on a testbed, as the experiment with the given number.
 func (t Task) Run(ctx context.Context, controller *lq.Controller, testbed Testbed, number int) (*Response, error) {
+	return t.RunLaw(ctx, controller.Reset().Step, testbed, number)
+}
+
+// RunLaw is [Task.Run] for any law, which gives the input for each measurement in turn.
+func (t Task) RunLaw(
+	ctx context.Context, law func(x []float64) []float64, testbed Testbed, number int,
+) (*Response, error) {
 	n, m := t.Cost.Dims()
-	steps := t.Cost.Horizon
+	steps, fade := t.Cost.Horizon, 1.0
 	r := &Response{n: n, m: m, Run: lq.Run{X: make([]float64, 0, n*(steps+1)), U: make([]float64, 0, m*steps)}}
 	r.Target = t.Target
 	centers, targets := t.Center.OrOrigin(n, m), t.Target.OrOrigin(n, m)
-	deviation, miss, running := make([]float64, n+m), make([]float64, n+m), controller.Reset()
-	x, err := testbed.Reset(ctx, number, floats.AddTo(make([]float64, n), t.Initial, centers.X[:n]))
-	for k, fade := 0, 1.0; err == nil; k, fade = k+1, fade*t.Cost.Discount {
-		center, target := centers.At(k, n, m), targets.At(k, n, m)
-		r.X = append(r.X, floats.SubTo(deviation[:n], x, center.X)...)
-		floats.SubTo(miss[:n], deviation[:n], target.X)
-		if k == steps {
-			r.TerminalCost = fade * lq.Quadratic(t.Cost.Terminal, miss, 0, n)
-			return r, nil
+	deviation, miss := make([]float64, n+m), make([]float64, n+m)
+	record := func(k int, x []float64) {
+		r.X = append(r.X, floats.SubTo(deviation[:n], x, centers.At(k, n, m).X)...)
+		floats.SubTo(miss[:n], deviation[:n], targets.At(k, n, m).X)
+	}
+	step := func(k int, x, u []float64) ([]float64, error) {
+		record(k, x)
+		floats.SubTo(deviation[n:], u, centers.At(k, n, m).U)
+		floats.SubTo(miss[n:], deviation[n:], targets.At(k, n, m).U)
+		if err := cmp.Or(within(deviation[:n], t.Bound), inRange(u)); err != nil {
+			return nil, err
 		}
-		u := running.Step(x)
-		floats.SubTo(deviation[n:], u, center.U)
-		floats.SubTo(miss[n:], deviation[n:], target.U)
-		if err = cmp.Or(within(deviation[:n], t.Bound), inRange(u)); err != nil {
-			break
-		}
-		if x, err = testbed.Step(ctx, t.Start+k, u); err == nil {
+		next, err := testbed.Step(ctx, t.Start+k, u)
+		if err = cmp.Or(err, inRange(next)); err == nil {
 			r.U = append(r.U, deviation[n:]...)
 			r.StateCost += fade * lq.Quadratic(t.Cost.At(k), miss, 0, n)
 			r.InputCost += fade * lq.Quadratic(t.Cost.At(k), miss, n, n+m)
+			fade *= t.Cost.Discount
 		}
+		return next, err
 	}
-	if errors.Is(err, ErrDiverged) {
+	x, err := testbed.Reset(ctx, number, floats.AddTo(make([]float64, n), t.Initial, centers.X[:n]))
+	if err == nil {
+		x, err = linear.Roll(steps, x, law, step)
+	}
+	if err == nil {
+		record(steps, x)
+		r.TerminalCost = fade * lq.Quadratic(t.Cost.Terminal, miss, 0, n)
+	} else if errors.Is(err, ErrDiverged) {
 		r.Failure, err = err, nil
 	}
 	return r, err

@@ -6,10 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/linear"
 )
 
 // Testbed is where experiments run. The states that it returns are as measured, and are good
@@ -121,24 +120,17 @@ type Replica struct {
 	// Center is what the model's signals deviate from.
 	Center lq.Motion
 
-	z, u, next, measured []float64
+	bed linear.Bed
 }
 
 // Reset begins an experiment with the model at rest at x.
-func (r *Replica) Reset(ctx context.Context, _ int, x []float64) ([]float64, error) {
-	n, m := r.Predictor.States, r.Predictor.Inputs
-	r.Center = r.Center.OrOrigin(n, m)
-	r.u, r.next, r.measured = make([]float64, m), make([]float64, n), slices.Clone(x)
-	r.z = r.Predictor.Rest(floats.SubTo(r.next, x, r.Center.X[:n]), nil)
-	return r.measured, ctx.Err()
+func (r *Replica) Reset(ctx context.Context, number int, x []float64) ([]float64, error) {
+	r.bed = linear.Bed{Plant: r.Predictor.System(), Center: r.Center}
+	return r.bed.Reset(ctx, number, x)
 }
 
 // Step applies an input at step k.
 func (r *Replica) Step(ctx context.Context, k int, u []float64) ([]float64, error) {
-	n, m := r.Predictor.States, r.Predictor.Inputs
-	floats.SubTo(r.u, u, r.Center.At(k, n, m).U)
-	r.Predictor.Next(k, r.z, r.u, r.next)
-	r.Predictor.Advance(r.z, r.u, r.next)
-	floats.AddTo(r.measured, r.next, r.Center.At(k+1, n, m).X)
-	return r.measured, cmp.Or(ctx.Err(), inRange(r.next))
+	x, err := r.bed.Step(ctx, k, u)
+	return x, cmp.Or(err, inRange(x))
 }

@@ -39,25 +39,24 @@ func (e *Estimator) Names(states, inputs []string) []string {
 	return names
 }
 
-// ownRows is [linear.System.Next].
-func (e *Estimator) ownRows() []*mat.Dense {
-	layout := e.Layout()
-	if layout.Own == 0 {
-		return nil
+// system is the linear form, without the policy.
+func (e *Estimator) system() linear.System {
+	s := linear.System{Layout: e.Layout(), First: e.Resting}
+	if s.Own == 0 {
+		return s
 	}
-	rows := mat.NewDense(layout.Own, layout.Size()+e.Inputs, nil)
+	s.Next = []*mat.Dense{mat.NewDense(s.Own, s.Size()+e.Inputs, nil)}
 	for at, state := range e.Sums.States {
-		rows.Set(at, state, 1)
-		rows.Set(at, layout.FirstOwn()+at, 1)
+		s.Next[0].Set(at, state, 1)
+		s.Next[0].Set(at, s.FirstOwn()+at, 1)
 	}
-	return []*mat.Dense{rows}
+	return s
 }
 
 // FirstZ is z at step 0, for a first deviation.
 func (e *Estimator) FirstZ(deviation []float64) []float64 {
-	held := make([]float64, e.Inputs)
-	addProduct(held, e.Resting, deviation)
-	return e.Layout().Rest(deviation, held)
+	s := e.system()
+	return s.Start(deviation, s.Held(deviation))
 }
 
 // observe takes the present sample into z.

@@ -45,7 +45,12 @@ func (f *Feedback) Gain(k int) *mat.Dense {
 
 // Linear implements [Law].
 func (f *Feedback) Linear() linear.System {
-	return linear.System{Layout: f.Layout(), Out: f.Gains, Next: f.ownRows()}
+	if len(f.Gains) == 0 {
+		return linear.Open(f.States, f.Inputs)
+	}
+	system := f.system()
+	system.Out = f.Gains
+	return system
 }
 
 // Start implements [Law].

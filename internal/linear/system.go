@@ -9,6 +9,9 @@ type System struct {
 	Out []*mat.Dense
 	// Next takes [z; u] to own(k+1). It is nil if there are no own states.
 	Next []*mat.Dense
+	// First takes the first measurement to the input that has been held until then, and then to the first own states.
+	// Rows that it lacks are zero, and it may be nil.
+	First *mat.Dense
 }
 
 // PlantOf reads matrices [A B] as a plant. Their state begins as the layout says, and the rest of it is its own.
@@ -22,6 +25,12 @@ func PlantOf(layout Layout, matrices []*mat.Dense) System {
 			s.Next = append(s.Next, e.Slice(layout.FirstOwn(), size, 0, width).(*mat.Dense))
 		}
 	}
+	return s
+}
+
+// Cycle is the system with its first so many steps repeating for ever.
+func (s System) Cycle(period int) System {
+	s.Out, s.Next = s.Out[:min(period, len(s.Out))], s.Next[:min(period, len(s.Next))]
 	return s
 }
 
