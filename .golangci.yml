@@ -104,8 +104,12 @@ linters:
             - { pkg: lqtui/sessions/logs/internal/npy, desc: only decode knows file formats }
             - { pkg: lqtui/sessions/logs/internal/xlsx, desc: only decode knows file formats }
             - { pkg: lqtui/internal/matfile, desc: only decode knows file formats }
+        below-collect:
+          files: ["**/sessions/internal/record/**", "**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**"]
+          deny:
+            - { pkg: lqtui/sessions/internal/collect, desc: experiments are run above their records }
         below-journal:
-          files: ["**/sessions/study/**", "**/sessions/export/**", "**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**", "!$test"]
+          files: ["**/sessions/study/**", "**/sessions/internal/**", "**/sessions/export/**", "**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**", "!$test"]
           deny:
             - { pkg: lqtui/sessions$, desc: the pipeline knows nothing of the history and its journal }
         below-export:
@@ -114,7 +118,10 @@ linters:
             - { pkg: lqtui/sessions/export, desc: results are written out above the pipeline }
             - { pkg: lqtui/sessions/report, desc: results are worded above the pipeline }
         below-study:
-          files: ["**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**", "**/sessions/sdpa/**", "!$test"]
+          files:
+            - "**/sessions/{problem,logs,rig,sdpa}/**"
+            - "**/sessions/internal/{record,collect}/**"
+            - "!$test"
           deny:
             - { pkg: lqtui/sessions/study, desc: readers and the rig know nothing of the pipeline }
         pure-core:

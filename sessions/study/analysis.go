@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
 
@@ -12,6 +11,8 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/sessions/internal/collect"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -45,7 +46,7 @@ func (s *Setup) Assess(ctx context.Context, previous *Analysis) (*Analysis, erro
 
 // assess fits as a stored design was fitted, if one is given.
 func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) {
-	if err := s.checkDataSize(); err != nil {
+	if err := s.records().CheckSize(); err != nil {
 		return nil, err
 	}
 	p, a := s.Problem, &Analysis{Setup: s, tests: &tests{}}
@@ -78,7 +79,7 @@ func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) 
 		a.advise(ctx)
 		return a, ctx.Err()
 	}
-	if !s.foundLinear(ctx) {
+	if !collect.FoundLinear(ctx, s.records()) {
 		a.Diagnosis = fit.Diagnose(ctx)
 	}
 	if stored != nil {
@@ -96,9 +97,9 @@ func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) 
 // centred returns the data about the centre, which it finds if the problem leaves it to the data. The shortfall
 // says if they are too few for that.
 func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, error) {
-	p, w := a.Problem, windowOf(a.Problem)
+	p, w := a.Problem, record.WindowOf(a.Problem)
 	var data lq.Ensemble
-	data, a.Center = a.ensemble(a.Active, w)
+	data, a.Center = w.Ensemble(a.Active)
 	trimmed := p.Data.AutoInput && !a.Measured() && len(p.Hidden) == 0
 	if !p.Data.AutoCenter && !p.Data.AutoInput || trimmed || len(data.Runs) == 0 {
 		return data, nil, nil
@@ -122,8 +123,8 @@ func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, err
 	}
 	point, before := model.Equilibrium(near, firstFree).Point, a.Center.At(0, n, m)
 	floats.Add(point, slices.Concat(before.X, before.U))
-	w.center = lq.Motion{X: point[:n:n], U: point[n:]}
-	data, a.Center = a.ensemble(a.Active, w)
+	w.Center = lq.Motion{X: point[:n:n], U: point[n:]}
+	data, a.Center = w.Ensemble(a.Active)
 	return data, nil, nil
 }
 
@@ -133,7 +134,7 @@ func (s *Setup) SameData(other *Setup) bool {
 	// A fit with a period serves every horizon that covers the period.
 	sameSteps := p.Cost.Horizon == q.Cost.Horizon || p.Period > 0 && min(p.Cost.Horizon, q.Cost.Horizon) >= p.Period
 	sameSteps = p.Design.Method.Learns() == q.Design.Method.Learns() && (sameSteps || p.Design.Method.Learns())
-	sameRuns := func(a, b Experiment) bool { return same(a.Run.X, b.Run.X) && a.Ended == b.Ended }
+	sameRuns := func(a, b Experiment) bool { return record.Same(a.Run.X, b.Run.X) && a.Ended == b.Ended }
 	return sameSteps && p.Period == q.Period && reflect.DeepEqual(p.Data, q.Data) &&
 		poolingOf(p) == poolingOf(q) && p.Samples() == q.Samples() && slices.Equal(p.Signals(), q.Signals()) &&
 		slices.Equal(p.Collect.Noise, q.Collect.Noise) && slices.Equal(p.Collect.Disturbance, q.Collect.Disturbance) &&
@@ -156,17 +157,6 @@ func (a *Analysis) StateNames() []string {
 	return names
 }
 
-// Reach is the number of steps that the longest experiment has from data.start to data.end.
-func (s *Setup) Reach() int {
-	w, longest := windowOf(s.Problem), 0
-	w.steps = math.MaxInt32
-	for _, e := range s.Active {
-		_, steps, _ := w.place(e, s.Problem.Period)
-		longest = max(longest, steps)
-	}
-	return longest
-}
-
 // advise improves a shortfall's advice with what is known beyond the window.
 func (a *Analysis) advise(ctx context.Context) {
 	p, short := a.Problem, a.Shortfall
@@ -175,7 +165,7 @@ func (a *Analysis) advise(ctx context.Context) {
 		short.Reason, short.Advice = "there are no experiments, and no plant to simulate",
 			"give logs with --data, or run them on a rig with --rig"
 		return
-	case len(a.recordings()) == 1 && p.Data.Mean:
+	case len(a.records().Recordings()) == 1 && p.Data.Mean:
 		short.Reason, short.Advice = "the mean of one experiment is that experiment, which leaves nothing",
 			"add experiments, or centre on an operating point"
 		return
@@ -187,8 +177,7 @@ func (a *Analysis) advise(ctx context.Context) {
 		}
 		return
 	}
-	stranded := a.strandedPieces()
-	if reach := a.Reach(); stranded != nil && reach <= short.Steps[0] {
+	if reach := a.Reach(); a.records().Stranded() != "" && reach <= short.Steps[0] {
 		short.Reason = fmt.Sprintf("the logs have a gap at sample %d", p.Data.Start+reach+1)
 		short.Advice = "set period = 1 if the plant is time-invariant, or keep the window clear of the gap"
 		return
@@ -204,7 +193,7 @@ func (a *Analysis) advise(ctx context.Context) {
 	if a.Fit.History > 0 {
 		return
 	}
-	if short.Lack == ident.TooFew && a.Measured() && p.Period == 0 && len(a.recordings()) == 1 {
+	if short.Lack == ident.TooFew && a.Measured() && p.Period == 0 && len(a.records().Recordings()) == 1 {
 		short.Advice += ", or set period = 1 if the plant is time-invariant"
 		if n, m := p.Dims(); n+m > 12 {
 			short.Advice += fmt.Sprintf(
@@ -220,17 +209,17 @@ func (a *Analysis) advise(ctx context.Context) {
 
 // firstGoodStart looks for a later window in which the data are enough.
 func (a *Analysis) firstGoodStart(ctx context.Context) int {
-	w := windowOf(a.Problem)
-	horizon, shortest := w.steps, a.Reach()
-	for _, e := range a.recordings() {
-		shortest = min(shortest, e.Offset()+e.Steps()-w.start)
+	w := record.WindowOf(a.Problem)
+	horizon, shortest := w.Steps, a.Reach()
+	for _, e := range a.records().Recordings() {
+		shortest = min(shortest, e.Offset()+e.Steps()-w.Start)
 	}
-	w.steps = shortest
+	w.Steps = shortest
 	if shortest <= horizon {
 		return 0
 	}
-	data, _ := a.ensemble(a.Active, w)
-	whole, err := lq.Assess(ctx, data, w.steps)
+	data, _ := w.Ensemble(a.Active)
+	whole, err := lq.Assess(ctx, data, w.Steps)
 	if err != nil {
 		return 0
 	}
@@ -241,7 +230,7 @@ func (a *Analysis) firstGoodStart(ctx context.Context) int {
 			good = 0
 		}
 		if first := k + 1 - horizon; good >= horizon && whole.Steps[first].StateRank == data.States {
-			return w.start + first
+			return w.Start + first
 		}
 	}
 	return 0

@@ -237,7 +237,7 @@ func (s *Setup) attempt(ctx context.Context, kind ensembleCase, trial int, judge
 			attempts[i].Samples = samples
 		}
 		var shortfall *lq.Shortfall
-		switch err := attempts[i].run(ctx, &own, judge); {
+		switch err := runAttempt(ctx, &attempts[i], &own, judge); {
 		case errors.As(err, &shortfall):
 			attempts[i].Failure = "too few data: " + shortfall.Advice
 		case errors.As(err, new(Unmet)) || errors.Is(err, lq.ErrInvalid) && !errors.As(err, new(*problem.Error)):
@@ -249,7 +249,7 @@ func (s *Setup) attempt(ctx context.Context, kind ensembleCase, trial int, judge
 	return attempts, nil
 }
 
-func (a *Attempt) run(ctx context.Context, setup *Setup, judge *Analysis) error {
+func runAttempt(ctx context.Context, a *Attempt, setup *Setup, judge *Analysis) error {
 	began := time.Now()
 	analysis, err := setup.Assess(ctx, nil)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/sessions/internal/collect"
 	"lqtui/sessions/problem"
 )
 
@@ -112,7 +113,7 @@ func (o *Outcome) drift() *problem.Drift {
 	}
 	// What is slight beside experiments of the default size may not be beside smaller ones.
 	local := *drift
-	local.Slight = drift.Slight && drift.Size <= linearEnough*o.Active[0].Scale[drift.State]
+	local.Slight = drift.Slight && drift.Size <= collect.LinearEnough*o.Active[0].Scale[drift.State]
 	return &local
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/sessions/internal/record"
 )
 
 const (
@@ -48,14 +49,14 @@ func (o *Outcome) warnOfFragility(ctx context.Context) (warned bool) {
 // to their own, when one experiment is left out. It is 0 if the others are not enough.
 func (o *Outcome) shiftWithout(ctx context.Context, at int) float64 {
 	p := o.Problem
-	w := windowOf(p)
-	if !w.mean {
-		w.center = o.Center
+	w := record.WindowOf(p)
+	if !w.Mean {
+		w.Center = o.Center
 	}
 	others := slices.DeleteFunc(slices.Clone(o.Active), func(e Experiment) bool {
-		return sameRecording(e, o.Active[at])
+		return record.SameRecording(e, o.Active[at])
 	})
-	data, _ := o.ensemble(others, w)
+	data, _ := w.Ensemble(others)
 	fit, err := lq.Assess(ctx, data, p.Cost.Horizon)
 	if err != nil || fit.Shortfall() != nil {
 		return 0

@@ -14,6 +14,8 @@ import (
 	"lqtui/core/plan"
 	"lqtui/core/sim"
 	"lqtui/internal/english"
+	"lqtui/sessions/internal/collect"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -54,30 +56,9 @@ type LearnedRun struct {
 	Measured, Predicted *float64
 }
 
-// wholeTarget is the target as a deviation from a fixed centre, at which whatever it leaves out stays.
-func (s *Setup) wholeTarget() lq.Motion {
-	p := s.Problem
-	n, m := p.Dims()
-	if !p.Target.Any() {
-		return lq.Motion{}.OrOrigin(n, m)
-	}
-	target := p.Target.Plus(-1, p.Data.Center, n, m)
-	for at := range target.X {
-		if !p.Target.Given[at%n] {
-			target.X[at] = 0
-		}
-	}
-	for at := range target.U {
-		if !p.Target.Given[n+at%m] {
-			target.U[at] = 0
-		}
-	}
-	return target
-}
-
 // assessForLearning fits one linear model to all the samples. It serves only for the rank indicators.
 func (a *Analysis) assessForLearning(ctx context.Context) (err error) {
-	data := a.whole(a.Active)
+	data := record.Whole(a.Problem, a.Active)
 	data.Period, a.Center = 1, a.Problem.Data.Center
 	if a.Fit, err = lq.Assess(ctx, data, 1); err != nil {
 		return err
@@ -89,7 +70,7 @@ func (a *Analysis) assessForLearning(ctx context.Context) (err error) {
 		a.advise(ctx)
 	case a.Exploring(nil):
 		a.Shortfall = &lq.Shortfall{Steps: lq.Steps{0}, Lack: ident.TooFew,
-			Missing: learn.ExploratoryRuns - a.explored(nil),
+			Missing: learn.ExploratoryRuns - a.progress(nil).Explored(),
 			Reason:  fmt.Sprintf("learning begins with %d runs of random inputs", learn.ExploratoryRuns),
 			Advice:  "run them"}
 	case step.Samples <= 2*signals:
@@ -125,16 +106,14 @@ func (a *Analysis) learningStart(runs []lq.Run) []float64 {
 func (a *Analysis) learn(ctx context.Context) (*Learning, error) {
 	p := a.Problem
 	n, m := p.Dims()
-	isUsed := func(e Experiment) bool {
-		_, steps, _ := a.wholeWindow().place(e, p.Period)
-		return steps > 0
-	}
-	runs := a.whole(a.Active).Runs
+	isUsed := func(e Experiment) bool { return record.WindowOf(p).StepsOf(e) > 0 }
+	runs := record.Whole(a.Problem, a.Active).Runs
 	// A run begins with its first piece.
-	beginnings := a.whole(slices.CompactFunc(slices.DeleteFunc(slices.Clone(a.Active),
-		func(e Experiment) bool { return !isUsed(e) }), sameRecording)).Runs
+	beginnings := record.Whole(a.Problem, slices.CompactFunc(slices.DeleteFunc(slices.Clone(a.Active),
+		func(e Experiment) bool { return !isUsed(e) }), record.SameRecording)).Runs
 	l := &Learning{Start: a.learningStart(beginnings), Chosen: -1, Status: lq.Unconfirmed}
-	task := learn.Task{Period: p.Period, Problem: plan.Problem{Cost: p.Cost, Initial: l.Start, Target: a.wholeTarget()}}
+	task := learn.Task{Period: p.Period, Problem: plan.Problem{Cost: p.Cost, Initial: l.Start}}
+	task.Target = collect.LearningTarget(p)
 	task.Lower, task.Upper = a.limitsAboutCenter(p.Collect.Protocol.Limit)
 
 	var last lq.Run
@@ -202,14 +181,14 @@ func (o *Outcome) designByLearning(ctx context.Context, options lq.Options) (err
 		return err
 	}
 	l := o.Learning
-	o.Course.Target, o.Course.Held = o.wholeTarget(), true
+	o.Course.Target, o.Course.Held = collect.LearningTarget(p), true
 	if l.Status == lq.NotConverged {
 		o.Design = &lq.Design{Status: lq.NotConverged}
 		return nil
 	}
 	motion, model := l.Next.Plan.Run, l.Next.Model
 	if l.Chosen >= 0 {
-		motion, model = l.Runs[l.Chosen].Plan, o.Active[l.Chosen].Attempt.Model.unpack()
+		motion, model = l.Runs[l.Chosen].Plan, record.Unpack(o.Active[l.Chosen].Attempt.Model)
 	}
 	if o.Design, err = problem.Learn.Traits().Design(ctx,
 		problem.Given{Model: model, Cost: p.Cost, Options: options}); err != nil {

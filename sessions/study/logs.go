@@ -12,49 +12,6 @@ import (
 	"lqtui/sessions/problem"
 )
 
-// Piece places an experiment in the logged run that it was cut from.
-type Piece struct {
-	// Recording is the same for all the pieces of one run.
-	Recording int `json:"recording"`
-	// Offset is the number of its first sample in that run. With PhaseLost it is only an estimate.
-	Offset    int  `json:"offset,omitempty"`
-	PhaseLost bool `json:"phase_lost,omitempty"`
-	// Crop is set if only a part of the log could be read.
-	Crop *Crop `json:"crop,omitempty"`
-}
-
-// Crop is the data.start and data.end that kept a log's faults out. An End of 0 sets no bound.
-type Crop struct {
-	Start int `json:"start,omitempty"`
-	End   int `json:"end,omitempty"`
-}
-
-func (p *Piece) valid() bool { return p == nil || p.Offset >= 0 && p.Offset <= 2*problem.MaxSample }
-
-// Offset is the number of the first sample, which is 0 unless the experiment is a piece of a longer run.
-func (o Origin) Offset() int {
-	if o.Piece == nil {
-		return 0
-	}
-	return o.Piece.Offset
-}
-
-// sameRecording reports whether two experiments are one, or pieces of one logged run.
-func sameRecording(a, b Experiment) bool {
-	return a.Number == b.Number || a.Piece != nil && b.Piece != nil && a.Piece.Recording == b.Piece.Recording
-}
-
-// recordings lists the last piece of each active experiment as it was recorded.
-func (s *Setup) recordings() []Experiment {
-	var last []Experiment
-	for i, e := range s.Active {
-		if i+1 == len(s.Active) || !sameRecording(e, s.Active[i+1]) {
-			last = append(last, e)
-		}
-	}
-	return last
-}
-
 // CheckWritable refuses to write pieces of a run as a log of whole experiments, unless the plant is time-invariant.
 func (s *Setup) CheckWritable() error {
 	if s.Problem.Period == 1 || !slices.ContainsFunc(s.Active, func(e Experiment) bool { return e.Offset() > 0 }) {

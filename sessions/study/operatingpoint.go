@@ -11,6 +11,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sim"
+	"lqtui/sessions/internal/collect"
 	"lqtui/sessions/problem"
 )
 
@@ -85,11 +86,12 @@ func (o *Outcome) adviseOperatingPoint(ctx context.Context) error {
 	t.Advice = "choose an operating point near x0 as data.center, and keep the experiments small"
 	drifts := o.driftsFromCentre()
 	if p.Period > 0 && !drifts {
-		misfit, err := o.misfit(ctx, o.Active)
+		misfit, err := collect.Misfit(ctx, p, o.Active)
 		if err != nil {
 			return err
 		}
-		small := slices.Max(o.protocol(o.Active[0].Scale).Spread) <= share*cmp.Or(floats.Norm(p.X0, 2), 1)
+		spread := collect.ScaledProtocol(p, o.Active[0].Scale).Spread
+		small := slices.Max(spread) <= share*cmp.Or(floats.Norm(p.X0, 2), 1)
 		if misfit <= goodFit || small || o.Active[0].Length > 0 {
 			o.adviseLearning()
 			return nil

@@ -7,6 +7,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sim"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -98,11 +99,11 @@ func (a *Agreement) compare(ctx context.Context, o *Outcome, stored *Summary, ga
 		again := o.FullSummary().Whole
 		gains = was.Gains
 		all = append(all,
-			storedNumbers{"Q-function", was.QFunction.values(), again.QFunction.values()},
-			storedNumbers{"value matrix", was.Value.values(), again.Value.values()})
+			storedNumbers{"Q-function", valuesOf(was.QFunction), valuesOf(again.QFunction)},
+			storedNumbers{"value matrix", valuesOf(was.Value), valuesOf(again.Value)})
 	}
 	if gains != nil {
-		all = append(all, storedNumbers{"gains", gains.Values, pack(o.Design.Gains).Values})
+		all = append(all, storedNumbers{"gains", gains.Values, record.Pack(o.Design.Gains).Values})
 	}
 	for _, numbers := range all {
 		difference, err := numbers.difference()
@@ -151,7 +152,7 @@ func listOf(cost *float64) []float64 {
 	return []float64{*cost}
 }
 
-func (p *Matrices) values() []float64 {
+func valuesOf(p *Matrices) []float64 {
 	if p == nil {
 		return nil
 	}

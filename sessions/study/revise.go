@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"lqtui/core/lq"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/logs"
 	"lqtui/sessions/problem"
 )
@@ -139,6 +140,6 @@ func (s *State) loadTable(ctx context.Context, edit *Edit) error {
 		return s.Spec.Fault(problem.PlantFile,
 			fmt.Sprintf("it has %d states and %d inputs, over the limit of %d together", n, m, problem.MaxSignals))
 	}
-	edit.Table, s.Table = pack(table), table
+	edit.Table, s.Table = record.Pack(table), table
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"lqtui/core/lq"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -25,7 +26,7 @@ func (s *State) Setup(previous *Setup) (*Setup, error) {
 	context := s.context()
 	if previous != nil {
 		before := previous.State.context()
-		unchanged := same(before.Table, s.Table) && before.Trajectory == s.Trajectory &&
+		unchanged := record.Same(before.Table, s.Table) && before.Trajectory == s.Trajectory &&
 			before.SamplingTime == context.SamplingTime
 		if previous.State.Spec == s.Spec && unchanged {
 			return s.SetupFor(previous.Problem), nil
@@ -48,43 +49,25 @@ func (s *State) context() problem.Context {
 	return context
 }
 
-// same reports whether two slices are the very same.
-func same[T any](a, b []T) bool { return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) }
-
 // SetupFor sorts the experiments for settings that are already compiled.
 func (s *State) SetupFor(p *problem.Problem) *Setup {
-	n, m := p.Dims()
-	fits := func(e Experiment) bool { return e.States == n && e.Inputs == m }
-	measured := slices.ContainsFunc(s.Experiments, func(e Experiment) bool { return fits(e) && e.Source != Simulated })
-	setup, round := &Setup{State: s, Problem: p}, 0
-	for _, e := range s.Experiments {
-		switch {
-		case !fits(e) || e.Source == Simulated && (measured || e.Plant != p.Fingerprint):
-			setup.Aside++
-		case e.Round > round:
-			setup.Scouts, setup.Active, round = append(setup.Scouts, setup.Active...), []Experiment{e}, e.Round
-		case e.Round < round:
-			setup.Scouts = append(setup.Scouts, e)
-		default:
-			setup.Active = append(setup.Active, e)
-		}
-	}
-	return setup
+	set := record.Select(p, s.Experiments)
+	aside := len(s.Experiments) - len(set.Active) - len(set.Scouts)
+	return &Setup{State: s, Problem: p, Active: set.Active, Scouts: set.Scouts, Aside: aside}
+}
+
+func (s *Setup) records() record.Set {
+	return record.Set{Problem: s.Problem, Active: s.Active, Scouts: s.Scouts}
 }
 
 // Measured reports whether the data come from logs or a rig.
-func (s *Setup) Measured() bool { return len(s.Active) > 0 && s.Active[0].Source != Simulated }
+func (s *Setup) Measured() bool { return s.records().Measured() }
 
 // CanSimulate reports whether experiments can be added without a rig.
-func (s *Setup) CanSimulate() bool { return s.Problem.Plant != nil && !s.Measured() }
+func (s *Setup) CanSimulate() bool { return s.records().CanSimulate() }
+
+// Reach is the number of steps that the longest experiment has from data.start to data.end.
+func (s *Setup) Reach() int { return s.records().Reach() }
 
 // Runs returns the active experiments as they were recorded.
-func (s *Setup) Runs() []lq.Run { return runsOf(s.Active) }
-
-func runsOf(experiments []Experiment) []lq.Run {
-	runs := make([]lq.Run, len(experiments))
-	for i, e := range experiments {
-		runs[i] = e.Run
-	}
-	return runs
-}
+func (s *Setup) Runs() []lq.Run { return record.Runs(s.Active) }

@@ -3,12 +3,10 @@ package study
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"lqtui/core/lq"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -33,57 +31,31 @@ type State struct {
 	pinnedSinceData []string
 }
 
-// Source is where an experiment came from.
-type Source string
+type (
+	// Experiment is one run, finished or not: its Origin, its Number, its Run, and why it Ended early, if it did.
+	Experiment = record.Experiment
+	// Origin is what is known of an experiment before its first sample.
+	Origin = record.Origin
+	// Source is where an experiment came from.
+	Source = record.Source
+	// Piece places an experiment in the logged run that it was cut from.
+	Piece = record.Piece
+	// Crop is the data.start and data.end that kept a log's faults out.
+	Crop = record.Crop
+	// LearningRun is what method learn meant one run to be, in the plant's own units.
+	LearningRun = record.LearningRun
+	// Samples begin an experiment, or add to one.
+	Samples = record.Samples
+	// Matrices is a series of matrices of one size, each row by row.
+	Matrices = record.Matrices
+)
 
 // The sources.
 const (
-	Simulated Source = "simulated"
-	FromLog   Source = "log"
-	FromRig   Source = "rig"
+	Simulated = record.Simulated
+	FromLog   = record.FromLog
+	FromRig   = record.FromRig
 )
-
-// Origin is what is known of an experiment before its first sample.
-type Origin struct {
-	Source Source `json:"source"`
-	States int    `json:"n"`
-	Inputs int    `json:"m"`
-	// Plant is the fingerprint of the plant that was simulated.
-	Plant string `json:"plant,omitempty"`
-	// Round counts how often feedback or scales had to be found anew. Only the last round is used.
-	Round int `json:"round,omitempty"`
-	// Scale, if given, multiplies the spread of each state and the amplitude of each input.
-	Scale []float64 `json:"scale,omitempty"`
-	// Length, if set, takes the place of collect.steps in a round that is kept near the operating point.
-	Length int `json:"length,omitempty"`
-	// Noise is what was declared when a simulated experiment began.
-	Noise []float64 `json:"noise,omitempty"`
-	// Disturbance is likewise, and has the hidden states too.
-	Disturbance []float64 `json:"disturbance,omitempty"`
-	// Attempt is set for a run that method learn made.
-	Attempt *LearningRun `json:"learning,omitempty"`
-	// Label, Precision and Interval are those of a log.
-	Label     string  `json:"label,omitempty"`
-	Precision float64 `json:"precision,omitempty"`
-	Interval  float64 `json:"interval,omitempty"`
-	// Piece is set for a part of a logged run.
-	Piece *Piece `json:"piece,omitempty"`
-}
-
-// Experiment is one run, finished or not.
-type Experiment struct {
-	Origin
-	Number int
-	Run    lq.Run
-	// Ended says why it stopped early, if it did.
-	Ended string
-
-	hidden []float64 // the true state of a noisy simulation
-	shared *lq.Run   // the longest run in Run's storage
-}
-
-// Steps is the number of steps taken.
-func (e Experiment) Steps() int { return e.Run.Steps(e.States, e.Inputs) }
 
 // Pin is a design kept for comparison, with the settings that gave it.
 type Pin struct {
@@ -116,61 +88,6 @@ type File struct {
 	Name   string `json:"name"`
 	Folder string `json:"folder,omitempty"`
 	Text   string `json:"text"`
-}
-
-// Samples begin an experiment, or add to one.
-type Samples struct {
-	Number int `json:"number"`
-	// Begin is set for a new experiment. Otherwise From is how many steps it had.
-	Begin *Origin   `json:"begin,omitempty"`
-	From  int       `json:"from,omitempty"`
-	X     []float64 `json:"x,omitempty"`
-	U     []float64 `json:"u,omitempty"`
-	// Hidden is the true state after them, if noise or plant.hidden hides it.
-	Hidden []float64 `json:"hidden,omitempty"`
-	Ended  string    `json:"ended,omitempty"`
-
-	whole lq.Run // if set, the run so far, in whose storage X and U lie
-}
-
-// Matrices is a series of matrices of one size, each row by row.
-type Matrices struct {
-	Rows   int       `json:"rows"`
-	Cols   int       `json:"cols"`
-	Values []float64 `json:"values"`
-}
-
-func pack[M mat.Matrix](series []M) *Matrices {
-	if len(series) == 0 {
-		return nil
-	}
-	p := &Matrices{}
-	p.Rows, p.Cols = series[0].Dims()
-	p.Values = make([]float64, 0, len(series)*p.Rows*p.Cols)
-	for _, a := range series {
-		for i := range p.Rows * p.Cols {
-			p.Values = append(p.Values, a.At(i/p.Cols, i%p.Cols))
-		}
-	}
-	return p
-}
-
-// Len is the number of matrices, and 0 if the sizes do not agree.
-func (p *Matrices) Len() int {
-	if p == nil || min(p.Rows, p.Cols) < 1 || max(p.Rows, p.Cols) > problem.MaxSignals ||
-		len(p.Values)%(p.Rows*p.Cols) != 0 {
-		return 0
-	}
-	return len(p.Values) / (p.Rows * p.Cols)
-}
-
-func (p *Matrices) unpack() []*mat.Dense {
-	series := make([]*mat.Dense, p.Len())
-	for k := range series {
-		size := p.Rows * p.Cols
-		series[k] = mat.NewDense(p.Rows, p.Cols, p.Values[k*size:(k+1)*size])
-	}
-	return series
 }
 
 // Empty reports whether the edit does nothing.
@@ -208,7 +125,7 @@ func (s *State) Apply(e *Edit) (*State, error) {
 		}
 	}
 	if e.Table != nil {
-		next.Table = e.Table.unpack()
+		next.Table = record.Unpack(e.Table)
 		if len(next.Table) == 0 || e.Table.Cols <= e.Table.Rows {
 			return nil, errors.New("the plant's table has the wrong size")
 		}
@@ -234,17 +151,7 @@ func (s *State) Apply(e *Edit) (*State, error) {
 	return &next, nil
 }
 
-// fork returns the same state for another goroutine to apply edits to.
-func (s *State) fork() *State {
-	own := *s
-	own.Experiments = slices.Clone(s.Experiments)
-	for i := range own.Experiments {
-		own.Experiments[i].shared = nil
-	}
-	return &own
-}
-
-func (s *State) applyData(e *Edit) error {
+func (s *State) applyData(e *Edit) (err error) {
 	if len(e.Drop)+len(e.Samples) == 0 {
 		return nil
 	}
@@ -255,57 +162,18 @@ func (s *State) applyData(e *Edit) error {
 		return found
 	})
 	for _, samples := range e.Samples {
-		if origin := samples.Begin; origin != nil {
-			if samples.Number <= s.issued || min(origin.States, origin.Inputs) < 1 ||
-				max(origin.States, origin.Inputs) > problem.MaxSignals ||
-				origin.Noise != nil && len(origin.Noise) != origin.States || !origin.Attempt.fits(origin) ||
-				origin.Disturbance != nil && len(origin.Disturbance) < origin.States ||
-				!origin.Piece.valid() ||
-				origin.Length < 0 || origin.Length > problem.MaxSteps || origin.Length > 0 && origin.Scale == nil ||
-				origin.Scale != nil && len(origin.Scale) != origin.States+origin.Inputs {
-				return fmt.Errorf("experiment %d cannot begin here", samples.Number)
-			}
-			s.Experiments, s.issued = append(s.Experiments, Experiment{Origin: *origin, Number: samples.Number}),
-				samples.Number
-			if origin.Source == FromLog {
-				s.Notices = e.Notices
-			}
+		if s.Experiments, err = record.Add(s.Experiments, samples, s.issued); err != nil {
+			return err
 		}
-		at, found := findExperiment(s.Experiments, samples.Number)
-		if !found || !s.Experiments[at].extend(samples) {
-			return fmt.Errorf("the samples do not continue experiment %d", samples.Number)
+		s.issued = max(s.issued, samples.Number)
+		if samples.Begin != nil && samples.Begin.Source == FromLog {
+			s.Notices = e.Notices
 		}
 	}
 	return nil
 }
 
-// findExperiment searches experiments, which are in order, for a number.
-func findExperiment(experiments []Experiment, number int) (at int, found bool) {
-	return slices.BinarySearchFunc(experiments, number, func(e Experiment, number int) int { return e.Number - number })
-}
-
-// extend appends in place when this run is the longest in its storage, so that a long
-// history of single steps costs no more than its samples.
-func (e *Experiment) extend(s Samples) bool {
-	n, m := e.States, e.Inputs
-	xs, us := len(e.Run.X)+len(s.X), len(e.Run.U)+len(s.U)
-	if s.From != e.Steps() || us%m != 0 || xs != (us/m+1)*n || s.Hidden != nil && len(s.Hidden) < n {
-		return false
-	}
-	switch {
-	case e.Run.X == nil:
-		e.shared = &lq.Run{X: slices.Clip(s.X), U: slices.Clip(s.U)}
-	case len(s.whole.X) == xs && same(e.Run.X, s.whole.X[:len(e.Run.X)]):
-		e.shared = &lq.Run{X: s.whole.X, U: s.whole.U}
-	case e.shared == nil || len(e.shared.X) != len(e.Run.X):
-		e.shared = &lq.Run{X: slices.Concat(e.Run.X, s.X), U: slices.Concat(e.Run.U, s.U)}
-	default:
-		e.shared.X, e.shared.U = append(e.shared.X, s.X...), append(e.shared.U, s.U...)
-	}
-	e.Run = lq.Run{X: slices.Clip(e.shared.X), U: slices.Clip(e.shared.U)}
-	e.hidden, e.Ended = s.Hidden, s.Ended
-	return true
-}
-
 // SameExperiments reports whether no edit between two states touched the experiments.
-func (s *State) SameExperiments(other *State) bool { return same(s.Experiments, other.Experiments) }
+func (s *State) SameExperiments(other *State) bool {
+	return record.Same(s.Experiments, other.Experiments)
+}

@@ -13,6 +13,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -117,7 +118,7 @@ type FullDesign struct {
 func (o *Outcome) Summary() *Summary {
 	s := &Summary{
 		Method: o.Method(), Status: o.Design.Status.String(), Cost: o.Cost(), Predicted: o.Predicted,
-		Iterations: o.Design.Iterations, Seconds: o.Elapsed.Seconds(), Digest: digest(pack(o.Design.Gains)),
+		Iterations: o.Design.Iterations, Seconds: o.Elapsed.Seconds(), Digest: digest(record.Pack(o.Design.Gains)),
 		Revision: currentRevision, Estimator: o.Fit.Ident().Estimator(), History: o.Fit.History,
 		Verdict: o.Trust.Verdict,
 		Sums:    len(o.Problem.Target.Integral), Loose: o.LooseBound(),
@@ -161,7 +162,7 @@ func (o *Outcome) FullSummary() *Summary {
 		return s
 	}
 	s.Whole = &FullDesign{
-		Gains: pack(d.Gains), QFunction: pack(d.QFunction), Value: pack([]*mat.SymDense{d.Value}),
+		Gains: record.Pack(d.Gains), QFunction: record.Pack(d.QFunction), Value: record.Pack([]*mat.SymDense{d.Value}),
 		Check:    [4]float64{d.Check.Gains, d.Check.QFunction, d.Check.Feasibility, d.Check.Complementarity},
 		Unknowns: d.Unknowns, Inequalities: d.Inequalities,
 	}
@@ -201,7 +202,7 @@ func (a *Analysis) Restore(ctx context.Context, s *Summary) (*Outcome, error) {
 		return nil, nil
 	}
 	d := &lq.Design{
-		Status: lq.NotConverged, Gains: w.Gains.unpack(), Value: mat.NewSymDense(n, w.Value.Values),
+		Status: lq.NotConverged, Gains: record.Unpack(w.Gains), Value: mat.NewSymDense(n, w.Value.Values),
 		Check: lq.Check{
 			Gains: w.Check[0], QFunction: w.Check[1], Feasibility: w.Check[2], Complementarity: w.Check[3],
 		},
@@ -272,7 +273,7 @@ func (p *Pinned) Layout() ident.Layout {
 func (o *Outcome) Pin(others []Pin) *Pinned {
 	center := o.Center.OrOrigin(o.Problem.Dims())
 	p := &Pinned{
-		Summary: *o.Summary(), Gains: pack(o.Design.Gains), X: o.Loop.X, U: o.Loop.U, Peak: o.Loop.PeakInput(),
+		Summary: *o.Summary(), Gains: record.Pack(o.Design.Gains), X: o.Loop.X, U: o.Loop.U, Peak: o.Loop.PeakInput(),
 		Experiments: len(o.Active), CenterX: center.X, CenterU: center.U, SamplingTime: o.Problem.SamplingTime,
 	}
 	for i := 0; p.Label == "" ||

@@ -7,7 +7,7 @@
 // controller, the evidence for it, and its evaluation.
 package study
 
-import "errors"
+import "lqtui/sessions/internal/record"
 
 // ErrUsage is wrapped by errors about a request that cannot be met as it stands.
-var ErrUsage = errors.New("bad request")
+var ErrUsage = record.ErrUsage

@@ -13,6 +13,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sim"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/rig"
 )
@@ -55,7 +56,7 @@ func (t *Trial) String() string {
 // TrialOf returns the last trial of these settings, if there is one.
 func (s *State) TrialOf(spec *problem.Spec) *Trial {
 	for _, t := range slices.Backward(s.trials) {
-		if t.spec == spec && same(t.experiments, s.Experiments) {
+		if t.spec == spec && record.Same(t.experiments, s.Experiments) {
 			return t.Trial
 		}
 	}
@@ -127,7 +128,7 @@ func (o *Outcome) ran(t tried, state *State) bool {
 	if !t.fits(n, m) {
 		return false
 	}
-	if t.spec == state.Spec && same(t.experiments, state.Experiments) {
+	if t.spec == state.Spec && record.Same(t.experiments, state.Experiments) {
 		return true
 	}
 	measured, running := o.Center.Plus(1, lq.Motion{X: t.X}, n, m), o.trialController().Reset()
@@ -142,7 +143,7 @@ func (o *Outcome) ran(t tried, state *State) bool {
 // WithTrials is the outcome as the trials of a later state judge it. That state must have the same design. The outcome
 // is returned as it is if it knows of just those trials.
 func (o *Outcome) WithTrials(ctx context.Context, state *State) *Outcome {
-	if same(o.trials, state.trials) {
+	if record.Same(o.trials, state.trials) {
 		return o
 	}
 	judged := *cmp.Or(o.untried, o)
@@ -163,7 +164,7 @@ func (o *Outcome) applyTrials(ctx context.Context, state *State) {
 	var other *Trial
 	for _, t := range slices.Backward(state.trials) {
 		if !o.ran(t, state) {
-			if other == nil && t.Verdict != Untested && same(t.experiments, state.Experiments) {
+			if other == nil && t.Verdict != Untested && record.Same(t.experiments, state.Experiments) {
 				other = t.Trial
 			}
 			continue

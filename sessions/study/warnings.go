@@ -54,7 +54,10 @@ func (a *Analysis) logNotices() (findings []Finding) {
 			findings = append(findings, Finding{LogNotice, notice})
 		}
 	}
-	return append(findings, a.strandedPieces()...)
+	if stranded := a.records().Stranded(); stranded != "" {
+		findings = append(findings, Finding{UnusedPieces, stranded})
+	}
+	return findings
 }
 
 // DataFindings are what the user should know about the data, whatever the design.

@@ -1,53 +1,72 @@
-package study
+package record
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lqtui/core/lq"
-	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 )
 
-// window is the part of the data that a design sees.
-type window struct {
-	start, steps int
-	// end is the last sample to use, or 0.
-	end int
-	// logsOnly exempts other experiments from the end.
+// Window is the part of the experiments that a fit sees, and the centre that it sees them from.
+type Window struct {
+	Start, Steps int
+	// Mean takes the mean run as the centre, in place of Center.
+	Mean   bool
+	Center lq.Motion
+
+	problem *problem.Problem
+	// logsOnly exempts other experiments from data.end.
 	logsOnly bool
-	mean     bool
-	center   lq.Motion
 }
 
-func windowOf(p *problem.Problem) window {
-	w := window{start: p.Data.Start, steps: p.Cost.Horizon, end: p.Data.End, mean: p.Data.Mean, center: p.Data.Center}
+// WindowOf is the window of a problem's design.
+func WindowOf(p *problem.Problem) Window {
+	if p.Design.Method.Learns() {
+		return wholeRuns(p)
+	}
+	w := Window{Start: p.Data.Start, Steps: p.Cost.Horizon, Mean: p.Data.Mean, Center: p.Data.Center, problem: p}
 	if p.Period > 0 {
-		w.steps = math.MaxInt32
+		w.Steps = math.MaxInt32
 	}
 	return w
+}
+
+func wholeRuns(p *problem.Problem) Window {
+	return Window{Steps: math.MaxInt32, Center: p.Data.Center, problem: p, logsOnly: true}
+}
+
+// Whole is all of some experiments, about the operating point.
+func Whole(p *problem.Problem, experiments []Experiment) lq.Ensemble {
+	data, _ := wholeRuns(p).Ensemble(experiments)
+	return data
+}
+
+// StepsOf is the number of an experiment's steps that the fit uses.
+func (w Window) StepsOf(e Experiment) int {
+	_, steps, _ := w.place(e)
+	return steps
 }
 
 // place finds the steps of an experiment that lie in the window: their number, and the first in its own count.
 // Step 0 of a fit is the window's start, so a piece that begins later joins in at the next whole period. It is
 // stranded, and gives no steps, if it lies in the window and cannot be lined up.
-func (w window) place(e Experiment, period int) (first, steps int, stranded bool) {
-	offset := e.Offset()
-	from, to := max(w.start, offset), offset+e.Steps()
-	if w.end > 0 && (!w.logsOnly || e.Source == FromLog) {
-		to = min(to, w.end)
+func (w Window) place(e Experiment) (first, steps int, stranded bool) {
+	offset, period, end := e.Offset(), w.problem.Period, w.problem.Data.End
+	from, to := max(w.Start, offset), offset+e.Steps()
+	if end > 0 && (!w.logsOnly || e.Source == FromLog) {
+		to = min(to, end)
 	}
-	if to-w.start > w.steps {
-		to = w.start + w.steps
+	if to-w.Start > w.Steps {
+		to = w.Start + w.Steps
 	}
-	late, isAdrift := from-w.start, e.Piece != nil && e.Piece.PhaseLost
+	late, phaseLost := from-w.Start, e.Piece != nil && e.Piece.PhaseLost
 	switch {
 	case to <= from:
 		return 0, 0, false
-	case (period == 0 || w.mean) && (late > 0 || isAdrift), period > 1 && isAdrift:
+	case (period == 0 || w.Mean) && (late > 0 || phaseLost), period > 1 && phaseLost:
 		return 0, 0, true
 	case period > 1:
 		from += (period - late%period) % period
@@ -55,45 +74,9 @@ func (w window) place(e Experiment, period int) (first, steps int, stranded bool
 	return from - offset, max(0, to-from), false
 }
 
-// strandedPieces says how much of the split logs the fit cannot use.
-func (s *Setup) strandedPieces() []Finding {
-	p, w, count := s.Problem, windowOf(s.Problem), 0
-	if p.Design.Method.Learns() {
-		w = s.wholeWindow()
-	}
-	for _, e := range s.Active {
-		if _, _, stranded := w.place(e, p.Period); stranded {
-			count++
-		}
-	}
-	if count == 0 {
-		return nil
-	}
-	reason := "the clock does not show at which step of the period it goes on"
-	if w.mean {
-		reason = "the mean run is that of runs which begin together; choose another data.center to use the rest"
-	} else if p.Period == 0 {
-		reason = "with no period, a run ends at its first gap; set period = 1 if the plant is time-invariant"
-	}
-	return []Finding{findingf(UnusedPieces, "the fit leaves out %s after a gap in the logs: %s",
-		english.Count(count, "piece"), reason)}
-}
-
-// checkDataSize refuses experiments that are too large to fit, wherever they came from.
-func (s *Setup) checkDataSize() error {
-	values := 0.0
-	for _, e := range s.Active {
-		values += float64(e.Steps() * (e.States + e.Inputs))
-	}
-	if limit := s.Problem.MaxValues(); values > limit {
-		return fmt.Errorf("%w: the experiments hold %s; use fewer or shorter ones", ErrUsage, overLimit(values, limit))
-	}
-	return nil
-}
-
-// ensemble cuts experiments to a window and takes the centre from them.
-func (s *Setup) ensemble(experiments []Experiment, w window) (lq.Ensemble, lq.Motion) {
-	p := s.Problem
+// Ensemble cuts experiments to the window, and takes the centre from them.
+func (w Window) Ensemble(experiments []Experiment) (lq.Ensemble, lq.Motion) {
+	p := w.problem
 	n, m := p.Dims()
 	data := lq.Ensemble{
 		States: n, Inputs: m, Period: p.Period, Names: p.Signals(), Noise: p.Collect.Noise,
@@ -105,7 +88,7 @@ func (s *Setup) ensemble(experiments []Experiment, w window) (lq.Ensemble, lq.Mo
 		if e.Noise != nil && (simulated == nil || slices.Max(e.Noise) > slices.Max(simulated)) {
 			simulated = e.Noise
 		}
-		if first, steps, _ := w.place(e, p.Period); steps > 0 {
+		if first, steps, _ := w.place(e); steps > 0 {
 			data.Runs = append(data.Runs, lq.Run{
 				X: e.Run.X[first*n : (first+steps+1)*n], U: e.Run.U[first*m : (first+steps)*m],
 			})
@@ -118,14 +101,14 @@ func (s *Setup) ensemble(experiments []Experiment, w window) (lq.Ensemble, lq.Mo
 		data.Disturbance = data.Disturbance[:n]
 	}
 	switch {
-	case w.mean && len(data.Runs) > 0:
+	case w.Mean && len(data.Runs) > 0:
 		return aboutMean(data)
-	case w.center.X != nil:
+	case w.Center.X != nil:
 		for i, run := range data.Runs {
-			data.Runs[i] = lq.Run{X: minus(run.X, w.center.X), U: minus(run.U, w.center.U)}
+			data.Runs[i] = lq.Run{X: minus(run.X, w.Center.X), U: minus(run.U, w.Center.U)}
 		}
 	}
-	return data, w.center
+	return data, w.Center
 }
 
 // minus subtracts b from a, repeating b as needed.

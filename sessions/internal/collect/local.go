@@ -1,4 +1,4 @@
-package study
+package collect
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sim"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -14,8 +15,8 @@ import (
 const (
 	// localPeriods is the length of its experiments, too short for an unstable plant to get far.
 	localPeriods = 5
-	// linearEnough is the misfit up to which experiments count as linear.
-	linearEnough = 1e-3
+	// LinearEnough is the misfit up to which experiments count as linear.
+	LinearEnough = 1e-3
 	// smallestLocal is the least factor on the spread and the amplitude. Below it, rounding takes over.
 	smallestLocal = 1.0 / (1 << 22)
 	// leastShrink and mostShrink bound the ratio between the sizes of one round and the next.
@@ -27,37 +28,24 @@ const (
 )
 
 // sizesItself reports whether the size and length of the experiments are left to the collector.
-func (s *Setup) sizesItself() bool {
+func sizesItself(s record.Set) bool {
 	p := s.Problem
 	_, nonlinear := p.Plant.(*sim.Nonlinear)
 	sizes := []problem.Key{problem.CollectSpread, problem.CollectAmplitude, problem.CollectSteps}
-	return nonlinear && !p.Design.Method.Learns() && p.Period > 0 && p.Collect.Automatic &&
-		!slices.ContainsFunc(sizes, p.Spec.Has) &&
+	return nonlinear && p.Period > 0 && p.Collect.Automatic && !slices.ContainsFunc(sizes, p.Spec.Has) &&
 		!s.Measured() && len(p.Hidden) == 0 && !p.Data.HasHistory() && !p.Data.Mean && !p.Data.AutoCenter
 }
 
-// Wanted is the number of experiments that the present round calls for. Short ones make up for their length.
-func (s *Setup) Wanted() int {
-	c, start := s.Problem.Collect, s.Problem.Data.Start
-	if len(s.Active) == 0 || s.Active[0].Length <= start || !c.Automatic || s.Problem.Design.Method.Learns() {
-		return c.Experiments
-	}
-	first := s.Active[0]
-	wanted := c.Experiments * max(1, (c.Steps-start)/(first.Length-start))
-	if first.Noise != nil || first.Disturbance != nil {
-		wanted *= noisyRepeats
-	}
-	return wanted
-}
+func isNoisy(e record.Experiment) bool { return e.Noise != nil || e.Disturbance != nil }
 
-// misfit is how far some experiments are from linear: the largest residual of their fit, over the weakest
+// Misfit is how far some experiments are from linear: the largest residual of their fit, over the weakest
 // input's effect, each as a share of the size of the state. Declared noise does not count. It is infinite if the
 // experiments diverged or cannot be fitted.
-func (s *Setup) misfit(ctx context.Context, experiments []Experiment) (float64, error) {
-	if slices.ContainsFunc(experiments, func(e Experiment) bool { return e.Ended != "" }) {
+func Misfit(ctx context.Context, p *problem.Problem, experiments []record.Experiment) (float64, error) {
+	if slices.ContainsFunc(experiments, func(e record.Experiment) bool { return e.Ended != "" }) {
 		return math.Inf(1), nil
 	}
-	data, _ := s.ensemble(experiments, windowOf(s.Problem))
+	data, _ := record.WindowOf(p).Ensemble(experiments)
 	fit, err := lq.Assess(ctx, data, data.Period)
 	if err != nil || fit.Shortfall() != nil {
 		return math.Inf(1), err
@@ -105,14 +93,14 @@ func (s *Setup) misfit(ctx context.Context, experiments []Experiment) (float64, 
 	return misfit, nil
 }
 
-// foundLinear reports whether exact experiments that the collector sized are so nearly linear that a pattern in
+// FoundLinear reports whether exact experiments that the collector sized are so nearly linear that a pattern in
 // their residuals is of no account.
-func (s *Setup) foundLinear(ctx context.Context) bool {
-	if !s.sizesItself() || len(s.Active) == 0 || s.Active[0].Noise != nil || s.Active[0].Disturbance != nil {
+func FoundLinear(ctx context.Context, s record.Set) bool {
+	if !sizesItself(s) || len(s.Active) == 0 || isNoisy(s.Active[0]) {
 		return false
 	}
-	misfit, err := s.misfit(ctx, s.Active)
-	return err == nil && misfit <= linearEnough
+	misfit, err := Misfit(ctx, s.Problem, s.Active)
+	return err == nil && misfit <= LinearEnough
 }
 
 // noiseVariance is what the declared noise and disturbance add to the residual of a state, given its row of [A B].
@@ -129,52 +117,52 @@ func noiseVariance(data lq.Ensemble, row []float64, state int) float64 {
 	return variance
 }
 
-// localRound begins a round of smaller or shorter experiments, if the present ones are not linear. When even the
-// smallest are not, as with dry friction, it goes back to the size that did best.
-func (c *collector) localRound(ctx context.Context) (*Experiment, error) {
-	if c.Rig != nil || !c.sizesItself() {
-		return nil, nil
+// nextLocalSize is the size for a round of smaller or shorter experiments, and 0 if none is needed. When even the
+// smallest are not linear, as with dry friction, it goes back to the size that did best.
+func (r *rounds) nextLocalSize(ctx context.Context) (float64, error) {
+	if r.rig != nil || !sizesItself(r.Set) {
+		return 0, nil
 	}
-	misfit, err := c.misfit(ctx, c.Active)
-	if err != nil || misfit <= linearEnough {
-		return nil, err
+	misfit, err := Misfit(ctx, r.Problem, r.Active)
+	if err != nil || misfit <= LinearEnough {
+		return 0, err
 	}
-	now := c.Active[0]
+	now := r.Active[0]
 	if now.Length == 0 {
-		return c.beginLocal(1), nil
+		return 1, nil
 	}
 	size := now.Scale[0]
-	earlier := slices.DeleteFunc(slices.Clone(c.Scouts), func(e Experiment) bool { return e.Length == 0 })
-	if slices.ContainsFunc(earlier, func(e Experiment) bool { return e.Scale[0] <= size }) {
-		return nil, nil // this round was the return to the best size
+	earlier := slices.DeleteFunc(slices.Clone(r.Scouts), func(e record.Experiment) bool { return e.Length == 0 })
+	if slices.ContainsFunc(earlier, func(e record.Experiment) bool { return e.Scale[0] <= size }) {
+		return 0, nil // this round was the return to the best size
 	}
 	if size > smallestLocal {
 		// The misfit of a smooth plant falls at least in proportion to the size. Powers of two keep the
 		// experiments the same on every processor.
-		shrink := min(max(math.Exp2(math.Ceil(math.Log2(misfit/linearEnough))), leastShrink), mostShrink)
-		if now.Noise != nil || now.Disturbance != nil {
+		shrink := min(max(math.Exp2(math.Ceil(math.Log2(misfit/LinearEnough))), leastShrink), mostShrink)
+		if isNoisy(now) {
 			shrink = leastShrink // every halving gives the noise more say
 		}
-		return c.beginLocal(max(size/shrink, smallestLocal)), nil
+		return max(size/shrink, smallestLocal), nil
 	}
-	best, err := c.bestSize(ctx, slices.Concat(earlier, c.Active))
+	best, err := r.bestSize(ctx, slices.Concat(earlier, r.Active))
 	if err != nil || best == size {
-		return nil, err
+		return 0, err
 	}
-	return c.beginLocal(best), nil
+	return best, nil
 }
 
 // bestSize is that of the local round with the least misfit. A smaller round must be clearly better.
-func (s *Setup) bestSize(ctx context.Context, experiments []Experiment) (float64, error) {
+func (r *rounds) bestSize(ctx context.Context, experiments []record.Experiment) (float64, error) {
 	const clearly = 0.5
 	best, least := experiments[0].Scale[0], math.Inf(1)
 	for len(experiments) > 0 {
 		first := experiments[0]
-		end := slices.IndexFunc(experiments, func(e Experiment) bool { return e.Round != first.Round })
+		end := slices.IndexFunc(experiments, func(e record.Experiment) bool { return e.Round != first.Round })
 		if end < 0 {
 			end = len(experiments)
 		}
-		misfit, err := s.misfit(ctx, experiments[:end])
+		misfit, err := Misfit(ctx, r.Problem, experiments[:end])
 		if err != nil {
 			return 0, err
 		}
@@ -186,10 +174,11 @@ func (s *Setup) bestSize(ctx context.Context, experiments []Experiment) (float64
 	return best, nil
 }
 
-// beginLocal begins the next round, with the spread and the amplitude multiplied by size.
-func (c *collector) beginLocal(size float64) *Experiment {
-	p := c.Problem
-	e := c.begin(c.Active[0].Round+1, slices.Repeat([]float64{size}, len(p.Signals())))
-	e.Length = min(p.Collect.Steps, p.Data.Start+localPeriods*p.Period)
-	return e
+// localRound is the next round, with the spread and the amplitude multiplied by size.
+func (r *rounds) localRound(size float64) record.Origin {
+	p := r.Problem
+	return record.Origin{
+		Round: r.Active[0].Round + 1, Scale: slices.Repeat([]float64{size}, len(p.Signals())),
+		Length: min(p.Collect.Steps, p.Data.Start+localPeriods*p.Period),
+	}
 }
