@@ -105,25 +105,26 @@ linters:
             - { pkg: lqtui/sessions/logs/internal/xlsx, desc: only decode knows file formats }
             - { pkg: lqtui/internal/matfile, desc: only decode knows file formats }
         below-collect:
-          files: ["**/sessions/internal/record/**", "**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**"]
+          files: ["**/sessions/internal/{record,collect,compare}/**", "**/sessions/{problem,logs,rig}/**", "!$test"]
           deny:
             - { pkg: lqtui/sessions/internal/collect, desc: experiments are run above their records }
+            - { pkg: lqtui/sessions/internal/compare, desc: methods are compared above the records }
         below-journal:
           files: ["**/sessions/study/**", "**/sessions/internal/**", "**/sessions/export/**", "**/sessions/problem/**", "**/sessions/logs/**", "**/sessions/rig/**", "!$test"]
           deny:
             - { pkg: lqtui/sessions$, desc: the pipeline knows nothing of the history and its journal }
         below-export:
-          files: ["**/sessions/*.go", "**/sessions/study/**", "!$test"]
+          files: ["**/sessions/*.go", "**/sessions/study/**", "**/sessions/internal/{record,collect,compare}/**", "!$test"]
           deny:
             - { pkg: lqtui/sessions/export, desc: results are written out above the pipeline }
             - { pkg: lqtui/sessions/report, desc: results are worded above the pipeline }
         below-study:
           files:
             - "**/sessions/{problem,logs,rig,sdpa}/**"
-            - "**/sessions/internal/{record,collect}/**"
+            - "**/sessions/internal/{record,collect,compare}/**"
             - "!$test"
           deny:
-            - { pkg: lqtui/sessions/study, desc: readers and the rig know nothing of the pipeline }
+            - { pkg: lqtui/sessions/study, desc: "records, readers and the rig know nothing of the pipeline" }
         pure-core:
           files: ["**/core/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**", "!$test"]
           deny:

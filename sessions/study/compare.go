@@ -5,67 +5,61 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/sessions/internal/compare"
 	"lqtui/sessions/problem"
 )
 
-// Comparison is methods side by side, over ensemble sizes and noise levels.
-type Comparison struct {
-	Problem string `json:"problem"`
-	// Settings sums up all else that the results depend on, so that only like ones are merged.
-	Settings string `json:"settings"`
-	Seed     uint64 `json:"seed"`
-	// Optimum is the least cost on a linear plant. OnFit says that there is no plant, so costs
-	// are those on the least-squares fit of all the data.
-	Optimum *float64 `json:"optimal_cost"`
-	OnFit   bool     `json:"on_fit"`
-	Rows    []Row    `json:"results"`
-	// Note says which of the default methods were left out, if any were.
-	Note string `json:"note,omitempty"`
+type (
+	// Comparison is methods side by side, over ensemble sizes and noise levels.
+	Comparison = compare.Comparison
+	// Row is one method on one kind of ensemble.
+	Row = compare.Row
+	// Attempt is one design of a comparison.
+	Attempt = compare.Attempt
+	// Statistics sum up a row's attempts.
+	Statistics = compare.Statistics
+	// PlanPart is one of the things that a plan lists.
+	PlanPart = compare.PlanPart
+)
+
+// The parts of a plan.
+const (
+	PlanMethods     = compare.PlanMethods
+	PlanPooling     = compare.PlanPooling
+	PlanExperiments = compare.PlanExperiments
+	PlanNoise       = compare.PlanNoise
+	PlanTrials      = compare.PlanTrials
+)
+
+// PlanParts lists them all.
+func PlanParts() []PlanPart {
+	return []PlanPart{PlanMethods, PlanPooling, PlanExperiments, PlanNoise, PlanTrials}
 }
 
-// Row is one method on one kind of ensemble.
-type Row struct {
-	Method      problem.Method `json:"method"`
-	Pooling     string         `json:"pooling"`
-	Experiments int            `json:"experiments"`
-	Noise       float64        `json:"noise"`
-	Statistics
-	// Attempts are in the order of their trials.
-	Attempts []Attempt `json:"attempts"`
+// Plan says what to compare: Methods, settings of Pooling, numbers of Experiments and levels of Noise, in the trials
+// from First to Last. What is left empty is taken from the problem.
+type Plan compare.Plan
+
+// Set reads a part from a list with commas. Empty text restores the default.
+func (plan *Plan) Set(part PlanPart, text string) error { return (*compare.Plan)(plan).Set(part, text) }
+
+// Get writes a part as [Plan.Set] reads it.
+func (plan Plan) Get(part PlanPart) string { return compare.Plan(plan).Get(part) }
+
+// Complete fills in what the plan leaves to the problem.
+func (plan Plan) Complete(s *Setup) Plan { return Plan(compare.Plan(plan).Complete(s.subject())) }
+
+func (s *Setup) subject() compare.Subject {
+	return compare.Subject{Set: s.records(), Context: s.State.context()}
 }
 
-// Attempt is one design of a comparison.
-type Attempt struct {
-	Trial int `json:"trial"`
-	// Cost is nil for a failure, and Failure then says why.
-	Cost    *float64 `json:"cost"`
-	Failure string   `json:"failure,omitempty"`
-	Optimal bool     `json:"optimal"`
-	// Algorithm is what really gave the gains.
-	Algorithm lq.Algorithm `json:"algorithm,omitempty"`
-	// Stable says that the loop did not diverge and, with a period, that its first gains have a radius below 1.
-	Stable bool `json:"stable"`
-	// Seconds covers the fit and the design.
-	Seconds      float64 `json:"seconds"`
-	Samples      int     `json:"samples"`
-	Iterations   int     `json:"iterations"`
-	Unknowns     int     `json:"unknowns"`
-	Inequalities int     `json:"inequalities"`
-}
-
-// ensembleCase is one size and noise level, with the problem of each method for it.
-type ensembleCase struct {
-	firstRow int
-	problems []*problem.Problem
-}
+// Merge joins comparisons of one problem and plan that were run on different trials, from files of their JSON.
+func Merge(paths []string) (*Comparison, error) { return compare.Merge(paths) }
 
 // Compare runs a plan on all cores. In each trial every method gets the same data, which depend
 // only on the seed and the trial's number. Progress, if not nil, is called now and then, one call
@@ -77,50 +71,18 @@ func (s *Setup) Compare(
 	if err != nil {
 		return nil, err
 	}
-	plan = plan.Complete(s)
-	c, cases, err := s.prepare(ctx, plan)
+	sweep, err := compare.NewSweep(ctx, s.subject(), compare.Plan(plan))
 	if err != nil {
 		return nil, err
 	}
-	c.Note = note
-	judge, err := s.judge(ctx, c)
+	sweep.Note = note
+	judge, err := s.judge(ctx, &sweep.Comparison)
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	var (
-		next    atomic.Int64
-		workers sync.WaitGroup
-		mutex   sync.Mutex
-		done    int
-		told    time.Time
-	)
-	all := len(cases) * (plan.Last - plan.First + 1)
-	for range min(runtime.GOMAXPROCS(0), all) {
-		workers.Go(func() {
-			for job := int(next.Add(1)) - 1; job < all && ctx.Err() == nil; job = int(next.Add(1)) - 1 {
-				kind := cases[job%len(cases)]
-				attempts, err := s.attempt(ctx, kind, plan.First+job/len(cases), judge)
-				if err != nil {
-					cancel(err)
-					return
-				}
-				mutex.Lock()
-				for i, a := range attempts {
-					c.Rows[kind.firstRow+i].Attempts = append(c.Rows[kind.firstRow+i].Attempts, a)
-				}
-				done++
-				if progress != nil && time.Since(told) > 100*time.Millisecond {
-					progress(done, all, c.summed())
-					told = time.Now()
-				}
-				mutex.Unlock()
-			}
-		})
-	}
-	workers.Wait()
-	return c.summed(), context.Cause(ctx)
+	return sweep.Run(ctx, func(ctx context.Context, problems []*problem.Problem, trial int) ([]Attempt, error) {
+		return s.attempt(ctx, problems, trial, judge)
+	}, progress)
 }
 
 // withoutSlowMethods keeps the default methods to the recursion, if the history is so long that a plain solve would
@@ -149,47 +111,6 @@ func (s *Setup) withoutSlowMethods(ctx context.Context, plan Plan) (_ Plan, note
 		a.Fit.History), nil
 }
 
-func (s *Setup) prepare(ctx context.Context, plan Plan) (*Comparison, []ensembleCase, error) {
-	if err := plan.check(s); err != nil {
-		return nil, nil, err
-	}
-	c := &Comparison{
-		Problem: s.Problem.Name, Settings: s.Problem.Spec.Fingerprint(), Seed: s.Problem.Collect.Protocol.Seed,
-	}
-	var cases []ensembleCase
-	for _, noise := range plan.Noise {
-		for _, count := range plan.Experiments {
-			kind := ensembleCase{firstRow: len(c.Rows)}
-			for _, v := range plan.variants() {
-				changes := []problem.Change{
-					{
-						Key: problem.DesignMethod, Value: problem.Text(v.method.String()),
-					}, {Key: problem.DesignPooling, Value: problem.Text(v.pooling)},
-					{Key: problem.CollectExperiments, Value: problem.Number(float64(count))},
-				}
-				if noise != ownNoise(s.Problem) { // which may differ from state to state
-					changes = append(changes, problem.Change{Key: problem.CollectNoise, Value: problem.Number(noise)})
-				}
-				state, err := s.State.Apply(&Edit{Set: changes})
-				if err != nil {
-					return nil, nil, err
-				}
-				setup, err := state.Setup(s)
-				if err != nil {
-					return nil, nil, err
-				}
-				if err := cmp.Or(setup.Problem.CheckSize(count), ctx.Err()); err != nil {
-					return nil, nil, err
-				}
-				kind.problems = append(kind.problems, setup.Problem)
-				c.Rows = append(c.Rows, Row{Method: v.method, Pooling: v.pooling, Experiments: count, Noise: noise})
-			}
-			cases = append(cases, kind)
-		}
-	}
-	return c, cases, nil
-}
-
 // judge returns what every design's cost is measured on.
 func (s *Setup) judge(ctx context.Context, c *Comparison) (*Analysis, error) {
 	p := s.Problem
@@ -214,8 +135,10 @@ func (s *Setup) judge(ctx context.Context, c *Comparison) (*Analysis, error) {
 }
 
 // attempt runs one trial of one case.
-func (s *Setup) attempt(ctx context.Context, kind ensembleCase, trial int, judge *Analysis) ([]Attempt, error) {
-	seeded := *kind.problems[0]
+func (s *Setup) attempt(
+	ctx context.Context, problems []*problem.Problem, trial int, judge *Analysis,
+) ([]Attempt, error) {
+	seeded := *problems[0]
 	seeded.Collect.Protocol.Seed += uint64(trial-1) << 32
 	data := &Setup{State: s.State, Problem: &seeded, Active: s.Active[:min(len(s.Active), seeded.Collect.Experiments)]}
 	if !s.Measured() {
@@ -229,8 +152,8 @@ func (s *Setup) attempt(ctx context.Context, kind ensembleCase, trial int, judge
 	for _, e := range slices.Concat(data.Scouts, data.Active) {
 		samples += e.Steps() + 1
 	}
-	attempts := make([]Attempt, len(kind.problems))
-	for i, p := range kind.problems {
+	attempts := make([]Attempt, len(problems))
+	for i, p := range problems {
 		own := *data
 		own.Problem, attempts[i] = p, Attempt{Trial: trial}
 		if p.Design.Method.UsesData() {

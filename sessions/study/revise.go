@@ -3,12 +3,14 @@ package study
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"lqtui/core/lq"
+	"lqtui/internal/files"
 	"lqtui/sessions/internal/record"
 	"lqtui/sessions/logs"
 	"lqtui/sessions/problem"
@@ -142,4 +144,62 @@ func (s *State) loadTable(ctx context.Context, edit *Edit) error {
 	}
 	edit.Table, s.Table = record.Pack(table), table
 	return nil
+}
+
+// holdsPlaceholder reports whether the plant is a placeholder that nothing needs. A method that designs from the model
+// has been told to use it.
+func (s *State) holdsPlaceholder() bool {
+	var method problem.Method
+	_ = method.UnmarshalText([]byte(s.Spec.Get(problem.DesignMethod).String())) // otherwise it is the default
+	return method.UsesData() && s.Spec.HasPlaceholder()
+}
+
+// placeholderRemoval lists the changes that take a placeholder out of a state with real data. Logs that have yet to be
+// read bring their own signals, so the placeholder's are not kept for them, and neither is its start.
+func (s *State) placeholderRemoval(logsCome bool) []problem.Change {
+	measured := slices.ContainsFunc(s.Experiments, func(e Experiment) bool { return e.Source != Simulated })
+	switch {
+	case !measured && !logsCome || !s.holdsPlaceholder():
+		return nil
+	case !logsCome || s.Spec.Has(problem.States):
+		return s.Spec.WithoutPlant(s.Table)
+	}
+	changes := []problem.Change{{Key: problem.PlantA}, {Key: problem.PlantB}}
+	blank, err := problem.Parse("", problem.Blank)
+	if err == nil && s.Spec.Get(problem.X0).Equal(blank.Get(problem.X0)) {
+		changes = append(changes, problem.Change{Key: problem.X0})
+	}
+	return changes
+}
+
+// WriteProblem writes the settings as a problem file, with paths that hold from there.
+// Unless replace is set, an existing file is an error that matches fs.ErrExist.
+func (s *State) WriteProblem(path string, replace bool) error {
+	folder, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	fromThere := func(target string) problem.Value {
+		if relative, err := filepath.Rel(folder, target); err == nil && filepath.IsLocal(relative) {
+			target = relative
+		}
+		return problem.Text(filepath.ToSlash(target))
+	}
+	var changes []problem.Change
+	if paths := s.Spec.Get(problem.DataFiles).Paths(s.Folder); len(paths) > 0 && folder != s.Folder {
+		changes = append(changes, problem.Change{Key: problem.DataFiles, Value: problem.List(paths, fromThere)})
+	}
+	for _, key := range []problem.Key{problem.PlantFile, problem.TargetFile} {
+		if paths := s.Spec.Get(key).Paths(s.Folder); len(paths) == 1 && folder != s.Folder {
+			changes = append(changes, problem.Change{Key: key, Value: fromThere(paths[0])})
+		}
+	}
+	spec, err := s.Spec.With(changes...)
+	if err != nil {
+		return err
+	}
+	return files.Write(path, replace, func(w io.Writer) error {
+		_, err := io.WriteString(w, spec.Text())
+		return err
+	})
 }

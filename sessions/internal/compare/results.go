@@ -1,4 +1,4 @@
-package study
+package compare
 
 import (
 	"encoding/json"
@@ -6,8 +6,56 @@ import (
 	"math"
 	"slices"
 
+	"lqtui/core/lq"
 	"lqtui/internal/files"
+	"lqtui/sessions/internal/record"
+	"lqtui/sessions/problem"
 )
+
+// Comparison is methods side by side, over ensemble sizes and noise levels.
+type Comparison struct {
+	Problem string `json:"problem"`
+	// Settings sums up all else that the results depend on, so that only like ones are merged.
+	Settings string `json:"settings"`
+	Seed     uint64 `json:"seed"`
+	// Optimum is the least cost on a linear plant. OnFit says that there is no plant, so costs
+	// are those on the least-squares fit of all the data.
+	Optimum *float64 `json:"optimal_cost"`
+	OnFit   bool     `json:"on_fit"`
+	Rows    []Row    `json:"results"`
+	// Note says which of the default methods were left out, if any were.
+	Note string `json:"note,omitempty"`
+}
+
+// Row is one method on one kind of ensemble.
+type Row struct {
+	Method      problem.Method `json:"method"`
+	Pooling     string         `json:"pooling"`
+	Experiments int            `json:"experiments"`
+	Noise       float64        `json:"noise"`
+	Statistics
+	// Attempts are in the order of their trials.
+	Attempts []Attempt `json:"attempts"`
+}
+
+// Attempt is one design of a comparison.
+type Attempt struct {
+	Trial int `json:"trial"`
+	// Cost is nil for a failure, and Failure then says why.
+	Cost    *float64 `json:"cost"`
+	Failure string   `json:"failure,omitempty"`
+	Optimal bool     `json:"optimal"`
+	// Algorithm is what really gave the gains.
+	Algorithm lq.Algorithm `json:"algorithm,omitempty"`
+	// Stable says that the loop did not diverge and, with a period, that its first gains have a radius below 1.
+	Stable bool `json:"stable"`
+	// Seconds covers the fit and the design.
+	Seconds      float64 `json:"seconds"`
+	Samples      int     `json:"samples"`
+	Iterations   int     `json:"iterations"`
+	Unknowns     int     `json:"unknowns"`
+	Inequalities int     `json:"inequalities"`
+}
 
 // Statistics sum up a row's attempts. The costs are over those that did not fail, and are nil
 // if all did. The other figures are means over those that made a design.
@@ -74,10 +122,18 @@ func summarise(attempts []Attempt) Statistics {
 	quantile := func(q float64) *float64 {
 		whole, part := math.Modf(q * float64(len(costs)-1))
 		below := costs[int(whole)]
-		return ifFinite(below + part*(costs[min(int(whole)+1, len(costs)-1)]-below))
+		return finite(below + part*(costs[min(int(whole)+1, len(costs)-1)]-below))
 	}
-	s.Mean, s.Median, s.Percentile95 = ifFinite(mean), quantile(0.5), quantile(0.95)
+	s.Mean, s.Median, s.Percentile95 = finite(mean), quantile(0.5), quantile(0.95)
 	return s
+}
+
+// finite returns nil for a value that JSON cannot hold.
+func finite(v float64) *float64 {
+	if math.IsInf(v, 0) || math.IsNaN(v) {
+		return nil
+	}
+	return &v
 }
 
 // Merge joins comparisons of one problem and plan that were run on different trials, from
@@ -91,7 +147,7 @@ func Merge(paths []string) (*Comparison, error) {
 		}
 		part := &Comparison{}
 		if json.Unmarshal(data, part) != nil || len(part.Rows) == 0 {
-			return nil, fmt.Errorf("%w: %s is not the output of lqtui compare --json", ErrUsage, path)
+			return nil, fmt.Errorf("%w: %s is not the output of lqtui compare --json", record.ErrUsage, path)
 		}
 		if all == nil {
 			all = part
@@ -101,19 +157,20 @@ func Merge(paths []string) (*Comparison, error) {
 			return a.Method == b.Method && a.Pooling == b.Pooling && a.Experiments == b.Experiments &&
 				a.Noise == b.Noise
 		}) {
-			return nil, fmt.Errorf("%w: %s and %s differ in more than their trials", ErrUsage, paths[0], path)
+			return nil, fmt.Errorf("%w: %s and %s differ in more than their trials", record.ErrUsage, paths[0], path)
 		}
 		for i, row := range part.Rows {
 			all.Rows[i].Attempts = append(all.Rows[i].Attempts, row.Attempts...)
 		}
 	}
 	if all == nil {
-		return nil, fmt.Errorf("%w: there is nothing to merge", ErrUsage)
+		return nil, fmt.Errorf("%w: there is nothing to merge", record.ErrUsage)
 	}
 	all = all.summed()
 	for i, attempts := 1, all.Rows[0].Attempts; i < len(attempts); i++ {
 		if attempts[i].Trial == attempts[i-1].Trial {
-			return nil, fmt.Errorf("%w: trial %d is in two of the files; leave one out", ErrUsage, attempts[i].Trial)
+			return nil, fmt.Errorf("%w: trial %d is in two of the files; leave one out",
+				record.ErrUsage, attempts[i].Trial)
 		}
 	}
 	return all, nil

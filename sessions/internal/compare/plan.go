@@ -1,4 +1,4 @@
-package study
+package compare
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"lqtui/internal/english"
+	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
 
@@ -36,11 +37,6 @@ const (
 	PlanNoise       PlanPart = "noise"
 	PlanTrials      PlanPart = "trials"
 )
-
-// PlanParts lists them all.
-func PlanParts() []PlanPart {
-	return []PlanPart{PlanMethods, PlanPooling, PlanExperiments, PlanNoise, PlanTrials}
-}
 
 // Help says how the part is written.
 func (part PlanPart) Help() string {
@@ -79,7 +75,7 @@ func (plan *Plan) Set(part PlanPart, text string) error {
 		next.First, next.Last, err = parseTrials(strings.TrimSpace(text))
 	}
 	if err != nil {
-		return fmt.Errorf("%w: %s: %w", ErrUsage, part, err)
+		return fmt.Errorf("%w: %s: %w", record.ErrUsage, part, err)
 	}
 	*plan = next
 	return nil
@@ -137,7 +133,7 @@ func ownNoise(p *problem.Problem) float64 {
 }
 
 // Complete fills in what the plan leaves to the problem.
-func (plan Plan) Complete(s *Setup) Plan {
+func (plan Plan) Complete(s Subject) Plan {
 	p := s.Problem
 	if plan.Methods == nil {
 		needsModel := p.Data.HasHistory() || p.Steady || len(p.Target.Integral) > 0
@@ -154,12 +150,8 @@ func (plan Plan) Complete(s *Setup) Plan {
 	if plan.Experiments == nil && s.Measured() {
 		plan.Experiments = []int{len(s.Active)}
 	} else if plan.Experiments == nil {
-		context := s.State.context()
-		context.Previous = p
 		for _, method := range plan.Methods {
-			// the key is known
-			spec, _ := p.Spec.With(problem.Change{Key: problem.DesignMethod, Value: problem.Text(method.String())})
-			if needs, err := problem.Compile(spec, context); err == nil {
+			if needs, err := s.with(methodChange(method)); err == nil {
 				plan.Experiments = append(plan.Experiments, needs.Collect.Experiments)
 			}
 		}
@@ -175,22 +167,23 @@ func (plan Plan) Complete(s *Setup) Plan {
 	return plan
 }
 
-func (plan Plan) check(s *Setup) error {
-	attempts := float64(len(plan.variants())*len(plan.Experiments)) * float64(len(plan.Noise)) * float64(
-		plan.Last-plan.First+1)
+func (plan Plan) check(s Subject) error {
+	attempts := float64(len(plan.variants())*len(plan.Experiments)*len(plan.Noise)) * float64(plan.Last-plan.First+1)
 	switch {
 	case slices.ContainsFunc(plan.Methods, problem.Method.Learns):
-		return fmt.Errorf("%w: learn runs its own experiments, so it cannot be compared on shared ones", ErrUsage)
+		return fmt.Errorf("%w: learn runs its own experiments, so it cannot be compared on shared ones",
+			record.ErrUsage)
 	case !s.Measured() && !s.CanSimulate():
-		return fmt.Errorf("%w: there is neither a plant nor data to compare on", ErrUsage)
+		return fmt.Errorf("%w: there is neither a plant nor data to compare on", record.ErrUsage)
 	case s.Measured() && (plan.Last > 1 || len(plan.Noise) > 1 || plan.Noise[0] != ownNoise(s.Problem)):
 		return fmt.Errorf("%w: measured data give one trial at their own noise; "+
-			"trials and noise levels need a plant to simulate, and no logs", ErrUsage)
+			"trials and noise levels need a plant to simulate, and no logs", record.ErrUsage)
 	case s.Measured() && slices.Max(plan.Experiments) > len(s.Active):
-		return fmt.Errorf("%w: there are only %s", ErrUsage, english.Count(len(s.Active), "measured experiment"))
+		return fmt.Errorf("%w: there are only %s", record.ErrUsage,
+			english.Count(len(s.Active), "measured experiment"))
 	case plan.First < 1 || plan.Last < plan.First || attempts > maxAttempts:
 		return fmt.Errorf("%w: a comparison may have 1 to %d designs, and this has %.0f; run ranges of trials apart",
-			ErrUsage, maxAttempts, attempts)
+			record.ErrUsage, maxAttempts, attempts)
 	}
 	return nil
 }
