@@ -9,6 +9,7 @@ import (
 	"lqtui/internal/charset"
 	"lqtui/internal/files"
 	"lqtui/sessions/export"
+	"lqtui/sessions/study"
 )
 
 func exportCommand() *cobra.Command {
@@ -71,7 +72,7 @@ numbers, or a figure of how well they predict held-out data.`,
 			if errors.Is(err, export.ErrNotConverged) {
 				return conclude(c, o)
 			}
-			warn(c, o.Warnings)
+			warn(c, study.Texts(o.Findings))
 			if err == nil {
 				c.PrintErrln("wrote", charset.Printable(output))
 			}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -91,12 +92,13 @@ func solve(c *cobra.Command, s *sessions.Session) (o *study.Outcome, err error) 
 	return o, err
 }
 
-// conclude prints an outcome's warnings. The first is the error, if the solver gave up.
+// conclude prints an outcome's warnings. If the solver gave up, the one that says so is the error.
 func conclude(c *cobra.Command, o *study.Outcome) error {
-	if !o.Usable() {
-		warn(c, o.Warnings[1:])
-		return notConverged(o.Trouble())
+	if o.Usable() {
+		warn(c, study.Texts(o.Findings))
+		return nil
 	}
-	warn(c, o.Warnings)
-	return nil
+	isError := func(f study.Finding) bool { return f.Code == study.NotOptimal }
+	warn(c, study.Texts(slices.DeleteFunc(slices.Clone(o.Findings), isError)))
+	return notConverged(o.Trouble())
 }

@@ -52,9 +52,9 @@ type controller struct {
 	usable bool
 	// stem is the file's name without its folder and ending.
 	stem string
-	// status and response are sentences of the report, and solution makes its JSON.
-	status, response string
-	solution         func() report.Solution
+	// description has the sentences of the report, and solution makes its JSON.
+	description report.Description
+	solution    func() report.Solution
 }
 
 // subject says what a controller is for.
@@ -77,21 +77,18 @@ func newController(o *study.Outcome, path string) *controller {
 			name: p.Name, states: p.States, inputs: p.Inputs, interval: p.SamplingTime, start: p.Data.Start,
 			targeted: p.Target.Given, stateLimits: p.Limits.X,
 		},
-		n:        len(p.States),
-		m:        len(p.Inputs),
-		horizon:  p.Cost.Horizon,
-		stem:     strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)),
-		usable:   o.Usable(),
-		status:   report.Verdict(o),
-		solution: func() report.Solution { return report.NewSolution(o) },
+		n:           len(p.States),
+		m:           len(p.Inputs),
+		horizon:     p.Cost.Horizon,
+		stem:        strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)),
+		usable:      o.Usable(),
+		description: report.Describe(o),
+		solution:    func() report.Solution { return report.NewSolution(o) },
 	}
 	c.layout = c.Controller.Layout()
 	if p.Design.Method.UsesData() {
 		c.fit = o.Fit.Ident()
 		c.layout = c.fit.Layout() // known even if the method left no gains
-	}
-	if o.Loop != nil {
-		c.response = report.Response(o)
 	}
 	switch {
 	case o.Course.Nominal.X == nil:

@@ -44,10 +44,7 @@ func writeTable(w io.Writer, headings []string, steps int, numbers func(k int) [
 
 // firstHeading heads the column of k with the verdict, and then with what the numbers mean.
 func (c *controller) firstHeading(meaning string) string {
-	if c.Evidence.Trust.Routine {
-		return "k (" + meaning + ")"
-	}
-	sentences := []string{"Verdict: " + string(c.Evidence.Trust.Verdict)}
+	var sentences []string
 	for _, ground := range c.grounds() {
 		sentences = append(sentences, ground.name+": "+plainCell(ground.text))
 	}

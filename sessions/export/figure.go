@@ -24,13 +24,12 @@ func figureAs[T drawable](medium figure.Medium) func(io.Writer, T) error {
 	return func(w io.Writer, subject T) error { return subject.figure(medium).Write(w, medium) }
 }
 
-// lead words the verdict. As in the report, a routine one has no lines.
-func (c *controller) lead() []string {
-	if c.Evidence.Trust.Routine {
-		return nil
-	}
-	lines := []string{"Verdict: " + strings.ToUpper(string(c.Evidence.Trust.Verdict))}
-	for _, ground := range c.grounds() {
+// lead words the verdict, with the verdict itself in capitals.
+func (c *controller) lead() (lines []string) {
+	for at, ground := range c.grounds() {
+		if at == 0 {
+			ground.text = strings.ToUpper(ground.text)
+		}
 		lines = append(lines, ground.name+": "+ground.text)
 	}
 	return lines
@@ -85,8 +84,8 @@ func (c *controller) captions() []string {
 		response += fmt.Sprintf("cost %.6g, ", c.Evaluation.Loop.Cost())
 	}
 	captions := []string{
-		fmt.Sprintf("%s  ·  %s: %s", sign, c.method(), c.status),
-		response + c.response,
+		fmt.Sprintf("%s  ·  %s: %s", sign, c.method(), c.description.Text(report.TopicStatus)),
+		response + c.description.Text(report.TopicResponse),
 	}
 	if c.m > maxGainPanels {
 		captions = append(captions,

@@ -17,6 +17,7 @@ import (
 	"lqtui/sessions"
 	"lqtui/sessions/export"
 	"lqtui/sessions/problem"
+	"lqtui/sessions/study"
 )
 
 // plant is nonlinear, so that a centre matters, and at rest where x = (1, 2, 3), u = (0.5, 0.25).
@@ -77,7 +78,8 @@ func hostile(o *sessions.Outcome) *sessions.Outcome {
 	p.Inputs = []string{`"""+exit(9)+'''%s{0}$p`, "-\uffff\u2028(\\frac{)"}
 	o.Problem = &p
 	o.Trust.Routine, o.Trust.Reason, o.Trust.Advice = false, p.Name, strings.Join(p.Signals(), " ")
-	o.Warnings = append(o.Warnings, p.Name, p.States[0])
+	o.Findings = append(o.Findings, study.Finding{Text: p.Name}, study.Finding{Text: p.States[0]})
+	o.Warnings = study.Texts(o.Findings)
 	return o
 }
 

@@ -11,36 +11,34 @@ import (
 // commentWidth is the column at which the sentences of a comment are wrapped.
 const commentWidth = 96
 
-// grounds lists the test, the cause and the next step of the verdict, and any guarantee. They may hold the user's text.
-func (c *controller) grounds() []note {
-	t := c.Evidence.Trust
-	var grounds []note
-	for _, ground := range []note{{"Test", t.Test}, {"Cause", t.Reason}, {"Next", t.Advice}} {
-		if ground.text != "" {
-			grounds = append(grounds, ground)
-		}
+// grounds lists the verdict with its test, its cause and the next step, and then any guarantee. They may hold the
+// user's text. As in the report, a routine verdict has none.
+func (c *controller) grounds() (grounds []note) {
+	for _, part := range c.description.Parts(report.TopicVerdict) {
+		grounds = append(grounds, note{strings.ToUpper(part.Label[:1]) + part.Label[1:], part.Text})
+	}
+	if grounds == nil {
+		return nil
 	}
 	return append(grounds, c.guarantee("Guarantee")...)
 }
 
 // guarantee has one note for a design with a bound, and none for any other.
 func (c *controller) guarantee(name string) []note {
-	if c.Evidence.Guarantee == nil {
-		return nil
+	if text := c.description.Text(report.TopicGuarantee); text != "" {
+		return []note{{name, text}}
 	}
-	return []note{{name, report.Guaranteed(c.Evidence.Guarantee)}}
+	return nil
 }
 
-// verdictComments words the verdict in lines of ASCII that are safe in a comment or a Python docstring. As in the
-// report, a routine verdict has none.
-func (c *controller) verdictComments() []string {
-	if c.Evidence.Trust.Routine {
-		return nil
-	}
-	lines := []string{"Verdict: " + string(c.Evidence.Trust.Verdict)}
+// verdictComments words the verdict in lines of ASCII that are safe in a comment or a Python docstring.
+func (c *controller) verdictComments() (lines []string) {
 	for _, ground := range c.grounds() {
 		escaped := strings.Trim(commentText(strings.ReplaceAll(ground.text, `"`, "'")), `"`)
 		lines = append(lines, wrapComment(ground.name+":", escaped)...)
+	}
+	if lines == nil {
+		return nil
 	}
 	return append(lines, "")
 }
@@ -68,7 +66,7 @@ func (c *controller) verdictNotes() []note {
 // statusForPeople is the status of the optimisation, except that a refuted design is never called optimal.
 func (c *controller) statusForPeople() string {
 	if c.Evidence.Trust.Verdict == study.Refuted && c.Evidence.Design.Status == lq.Optimal {
-		return c.status
+		return c.description.Text(report.TopicStatus)
 	}
 	return c.Evidence.Design.Status.String()
 }

@@ -202,6 +202,9 @@ func (m Method) UsesData() bool { return methods[m].Basis != OnPlant }
 // FitsQuadratics reports whether the method works [OnProducts].
 func (m Method) FitsQuadratics() bool { return methods[m].Basis == OnProducts }
 
+// FitsLinearModel reports whether the design rests on a linear model of the data, or on samples that determine one.
+func (m Method) FitsLinearModel() bool { return m.UsesData() && !m.Learns() }
+
 // Learns reports whether the method works [OnSurrogate].
 func (m Method) Learns() bool { return methods[m].Basis == OnSurrogate }
 

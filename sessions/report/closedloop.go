@@ -166,36 +166,68 @@ func TransientWords(o *study.Outcome, c *study.ClosedLoop) []string {
 	return append(words, fmt.Sprintf("%s %.3g in %s", name, misses[worst], states[worst]))
 }
 
-// closedLoopLines sum up the analysis. With several inputs, each figure is the worst of them.
-func closedLoopLines(o *study.Outcome) []Line {
-	c, err := o.ClosedLoop(context.Background())
+// loopAnalysis has the slow facts about a closed loop.
+type loopAnalysis struct {
+	*study.ClosedLoop
+	// worst has each margin at the input where it is least. It is nil unless the loop is stable, with period 1.
+	worst *loop.Margins
+	// noise is the [NoiseAmplification], or nil.
+	noise []float64
+}
+
+// analyseLoop gives nil for a design that has no analysis, such as one with no period.
+func analyseLoop(ctx context.Context, o *study.Outcome) *loopAnalysis {
+	closed, err := o.ClosedLoop(ctx)
 	if err != nil {
 		return nil
 	}
-	poles := fmt.Sprintf("max |z| %.6g", c.Radius)
-	if c.Period() > 1 {
-		poles += " over a period"
+	a := &loopAnalysis{ClosedLoop: closed, noise: NoiseAmplification(closed.NoiseGains())}
+	if closed.Stable() && closed.Period() == 1 {
+		a.worst = closed.WorstMargins()
 	}
-	poles += ", for " + LoopBasis(o)
-	if !c.Stable() {
-		return []Line{{"poles", poles + ": not stable, so there are no margins"}}
+	return a
+}
+
+func (d Description) poles() string {
+	if d.loop == nil {
+		return ""
 	}
-	lines := []Line{{"poles", poles}}
-	if c.Period() == 1 {
-		gain, phase, delay := MarginWords(c.WorstMargins(), o.Problem.SamplingTime)
-		text := fmt.Sprintf("gain %s, phase %s, delay %s", gain, phase, delay)
-		if len(o.Problem.Inputs) > 1 {
-			text += ", at any one input"
-		}
-		lines = append(lines, Line{"margins", text})
+	return fmt.Sprintf("max |z| %.6g", d.loop.Radius) + when(d.loop.Period() > 1, " over a period") +
+		", for " + LoopBasis(d.o) + when(!d.loop.Stable(), ": not stable, so there are no margins")
+}
+
+func (d Description) margins() string {
+	if d.loop == nil || d.loop.worst == nil {
+		return ""
 	}
-	words := TransientWords(o, c)
-	if noise := NoiseAmplification(c.NoiseGains()); noise != nil {
+	gain, phase, delay := MarginWords(d.loop.worst, d.o.Problem.SamplingTime)
+	return fmt.Sprintf("gain %s, phase %s, delay %s", gain, phase, delay) +
+		when(len(d.o.Problem.Inputs) > 1, ", at any one input")
+}
+
+// marginParts give a periodic loop's pole radius in place of its margins.
+func (d Description) marginParts() []Line {
+	switch {
+	case d.loop == nil:
+		return nil
+	case !d.loop.Stable():
+		return []Line{{Label: "margins", Text: "none: not stable", Warning: true}}
+	case d.loop.worst == nil:
+		return []Line{line("pole radius", fmt.Sprintf("%.4g", d.loop.Radius))}
+	}
+	gain, phase, _ := MarginWords(d.loop.worst, d.o.Problem.SamplingTime)
+	return []Line{line("gain margin", gain), line("phase margin", phase)}
+}
+
+// transients gives the overshoot, the final error, and the noise on the input that has the most.
+func (d Description) transients() string {
+	if d.loop == nil || !d.loop.Stable() {
+		return ""
+	}
+	words := TransientWords(d.o, d.loop.ClosedLoop)
+	if noise := d.loop.noise; noise != nil {
 		worst := floats.MaxIdx(noise)
-		words = append(words, fmt.Sprintf("sensor noise ×%.3g in %s", noise[worst], o.Problem.Inputs[worst]))
+		words = append(words, fmt.Sprintf("sensor noise ×%.3g in %s", noise[worst], d.o.Problem.Inputs[worst]))
 	}
-	if words != nil {
-		lines = append(lines, Line{"loop", strings.Join(words, ", ")})
-	}
-	return lines
+	return strings.Join(words, ", ")
 }

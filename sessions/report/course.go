@@ -53,13 +53,6 @@ func HorizonWords(p *problem.Problem) string {
 	return fmt.Sprint("horizon ", p.Cost.Horizon)
 }
 
-func predictedBy(o *study.Outcome) string {
-	if o.Fit.History > 0 || o.Problem.HasTask() || o.Guarantee != nil {
-		return "on the design's model"
-	}
-	return "x0'W x0"
-}
-
 // Point gives the value of each state and input by name.
 func Point(p *problem.Problem, point lq.Point) string {
 	const rounding = 1e-12
@@ -75,25 +68,32 @@ func Point(p *problem.Problem, point lq.Point) string {
 }
 
 // CourseLines word the target, the integral action and the saturation of a design with gains.
-func CourseLines(o *study.Outcome) []Line {
-	p := o.Problem
+func CourseLines(o *study.Outcome) []Line { return Describe(o).lines(topicTarget, topicLimits) }
+
+func (d Description) target() string {
+	p := d.o.Problem
 	n, m := p.Dims()
-	var lines []Line
-	if p.Target.Any() && len(p.Target.X) == n {
-		lines = append(lines, Line{"target", Point(p, o.Center.Plus(1, o.Course.Target, n, m).At(0, n, m))})
+	if !p.Target.Any() || len(p.Target.X) != n { // there is none, or it moves
+		return ""
 	}
+	return Point(p, d.o.Center.Plus(1, d.o.Course.Target, n, m).At(0, n, m))
+}
+
+func (d Description) integral() string {
+	p := d.o.Problem
 	var integrals []string
 	for at, state := range p.Target.Integral {
 		integrals = append(integrals,
-			fmt.Sprintf("%s with cost.Qi = %g", p.States[state], o.Course.IntegralWeights[at]))
+			fmt.Sprintf("%s with cost.Qi = %g", p.States[state], d.o.Course.IntegralWeights[at]))
 	}
-	if integrals != nil {
-		lines = append(lines, Line{"integral", strings.Join(integrals, ", ")})
+	return strings.Join(integrals, ", ")
+}
+
+func (d Description) limits() string {
+	if d.o.Problem.Limits.U == nil {
+		return ""
 	}
-	if p.Limits.U != nil {
-		lines = append(lines, Line{"limits", Saturation(o)})
-	}
-	return lines
+	return Saturation(d.o)
 }
 
 // Saturation says for how long an input is at its limit.
@@ -102,9 +102,58 @@ func Saturation(o *study.Outcome) string {
 	if steps == 0 {
 		return "no input saturates"
 	}
-	text := "an input saturates for " + english.Count(steps, "step")
-	if dt := o.Problem.SamplingTime; dt > 0 {
-		text += fmt.Sprintf(" (%.4g s)", float64(steps)*dt)
+	return "an input saturates for " + english.Count(steps, "step") + inSeconds(steps, o.Problem)
+}
+
+// inSeconds follows a number of steps with their time, if the sampling time is known.
+func inSeconds(steps int, p *problem.Problem) string {
+	return when(p.SamplingTime > 0, fmt.Sprintf(" (%.4g s)", float64(steps)*p.SamplingTime))
+}
+
+// Response sums up the closed loop.
+func Response(o *study.Outcome) string { return Describe(o).response() }
+
+func (d Description) response() string {
+	if run := d.o.Loop; run.Failure != nil {
+		return study.DescribeFailure(run.Failure, run.Steps())
 	}
-	return text
+	settling, _ := d.settling()
+	return d.peakInput() + ", " + settling
+}
+
+// responseParts come in order of importance.
+func (d Description) responseParts() []Line {
+	if d.o.Loop.Failure != nil {
+		return []Line{line("", d.response())}
+	}
+	_, settling := d.settling()
+	return []Line{line("", strings.TrimPrefix(d.limits(), "an input ")), line("", d.peakInput()), line("", settling)}
+}
+
+// peakInput is in the plant's own units, as the actuator sees it.
+func (d Description) peakInput() string {
+	n, m := d.o.Problem.Dims()
+	inputs := d.o.Center.Plus(1, lq.Motion(d.o.Loop.Run), n, m).U
+	return fmt.Sprintf("peak |u| %.4g", floats.Norm(inputs, math.Inf(1)))
+}
+
+// settling gives the step and the time, and in brief only the time if that is known.
+func (d Description) settling() (full, brief string) {
+	step, settles := d.o.Settling()
+	if !settles {
+		const never = "does not settle to 2%"
+		return never, never
+	}
+	full = fmt.Sprintf("settles at step %d", step) + inSeconds(step, d.o.Problem)
+	if dt := d.o.Problem.SamplingTime; dt > 0 {
+		return full, fmt.Sprintf("settles at %.4g s", float64(step)*dt)
+	}
+	return full, full
+}
+
+func (d Description) trial() string {
+	if d.o.Trial == nil {
+		return ""
+	}
+	return d.o.Trial.String()
 }

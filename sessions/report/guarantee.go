@@ -50,10 +50,36 @@ func Confidence(probability float64) string {
 
 // Bound writes an upper bound on a cost, rounded up so that it stays true.
 func Bound(bound float64) string {
-	const digits = 6
 	if bound > 0 {
-		unit := math.Pow10(int(math.Floor(math.Log10(bound))) + 1 - digits)
+		unit := math.Pow10(int(math.Floor(math.Log10(bound))) + 1 - boundDigits)
 		bound = math.Ceil(bound/unit) * unit
 	}
-	return Cost(bound, digits)
+	return Cost(bound, boundDigits)
+}
+
+func (d Description) guarantee() string {
+	if d.o.Guarantee == nil {
+		return ""
+	}
+	return Guaranteed(d.o.Guarantee)
+}
+
+// guaranteeParts are the bound and its confidence.
+func (d Description) guaranteeParts() []Line {
+	g := d.o.Guarantee
+	if g == nil || g.Caution == 0 || g.Cost == nil && !g.Stable {
+		return []Line{line("bound", "none")}
+	}
+	bound, confidence := line("stable", "if not saturated"), line("confidence", Confidence(g.Confidence))
+	if g.Cost != nil {
+		bound = line("bound", Bound(*g.Cost))
+	}
+	// With less confidence than this, the true plant is probably outside the region that the bound covers.
+	const likely = 0.5
+	if g.Doubted && g.Confidence >= likely {
+		confidence.Text = "in doubt"
+	}
+	bound.Warning = g.Doubted || g.Confidence < likely
+	confidence.Warning = bound.Warning
+	return []Line{bound, confidence}
 }

@@ -64,3 +64,10 @@ func RunCosts(l *study.Learning) string {
 	}
 	return strings.Join(costs, " → ")
 }
+
+func (d Description) runs() string {
+	if d.o.Learning == nil {
+		return ""
+	}
+	return RunCosts(d.o.Learning)
+}

@@ -3,9 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 
-	"lqtui/sessions/problem"
 	"lqtui/sessions/study"
 )
 
@@ -59,35 +57,23 @@ func bounded(v float64) *float64 {
 	return &v
 }
 
-// Line is one labelled line of a report.
-type Line struct{ Label, Text string }
-
 // TrustLines words a verdict, its cause and the next step. A routine one has no lines.
-func TrustLines(t study.Trust) []Line {
-	if t.Routine {
-		return nil
+func TrustLines(t study.Trust) []Line { return Description{trust: t}.lines(TopicVerdict, topicNext) }
+
+func (d Description) verdict() string {
+	return d.unlessRoutine(string(d.trust.Verdict) + ": " + d.trust.Test)
+}
+
+func (d Description) cause() string { return d.unlessRoutine(d.trust.Reason) }
+
+func (d Description) next() string { return d.unlessRoutine(d.trust.Advice) }
+
+func (d Description) verdictParts() []Line {
+	return []Line{
+		line("verdict", d.unlessRoutine(string(d.trust.Verdict))), line("test", d.unlessRoutine(d.trust.Test)),
+		line("cause", d.cause()), line("next", d.next()),
 	}
-	lines := []Line{{"verdict", string(t.Verdict) + ": " + t.Test}, {"cause", t.Reason}, {"next", t.Advice}}
-	return slices.DeleteFunc(lines, func(l Line) bool { return l.Text == "" })
 }
 
-// BlamesNoise reports whether what the fit misses may be called noise.
-func BlamesNoise(o *study.Outcome) bool {
-	return o.Trust.Cause != study.MissingState && o.Trust.Cause != study.Offset || o.Fit.Data().Noise != nil
-}
-
-// Center gives the operating point.
-func Center(a *study.Analysis) string {
-	n, m := a.Problem.Dims()
-	return Point(a.Problem, a.Center.At(0, n, m))
-}
-
-func optimumBy(p *problem.Problem) string {
-	switch {
-	case p.Limits.Any():
-		return "planned on the plant"
-	case len(p.Hidden) > 0:
-		return "Riccati on the plant, with the hidden states measured too"
-	}
-	return "Riccati on the plant"
-}
+// unlessRoutine leaves out what would be said of a verdict that had nothing to test.
+func (d Description) unlessRoutine(text string) string { return when(!d.trust.Routine, text) }

@@ -26,12 +26,12 @@ func (w *Workbench) PinBinding() widget.Binding {
 
 // WarningsBinding is the key that shows the design's warnings.
 func (w *Workbench) WarningsBinding() widget.Binding {
-	some := w.outcome != nil && len(w.outcome.Warnings) > 0
+	some := w.outcome != nil && len(w.outcome.Findings) > 0
 	return widget.Binding{Keys: "!", Bar: "warnings", Help: "read the design's warnings",
 		Disabled: widget.Unless(some, cmp.Or(w.DesignPending(), "there are no warnings")), Run: widget.Do(func() {
 			var paragraphs []string
-			for _, warning := range w.outcome.Warnings {
-				paragraphs = append(paragraphs, widget.Sentence(warning))
+			for _, finding := range w.outcome.Findings {
+				paragraphs = append(paragraphs, widget.Sentence(finding.Text))
 			}
 			w.services.ShowText("Warnings", strings.Join(paragraphs, "\n\n"))
 		})}

@@ -7,6 +7,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/sessions/report"
 	"lqtui/sessions/study"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/widget"
@@ -58,13 +59,13 @@ func (w *Workbench) NextStep() widget.Message {
 		return w.noiseAdvice()
 	case !w.UpToDate():
 		return widget.Message{Text: "The data are enough. Press s to solve.", Color: cell.Good}
-	case w.outcome.Design.Status != lq.Optimal && !w.outcome.LooseBound():
+	case !report.Describe(w.outcome).Solved():
 		return widget.Message{Text: widget.Sentence(w.outcome.Trouble()), Color: cell.Warn}
 	case w.VerdictGuide().Text != "":
 		return w.VerdictGuide()
-	case len(w.outcome.Warnings) > 0:
+	case len(w.outcome.Findings) > 0:
 		return widget.Message{
-			Text: "The gains are ready, with " + english.Count(len(w.outcome.Warnings), "warning") +
+			Text: "The gains are ready, with " + english.Count(len(w.outcome.Findings), "warning") +
 				". Press 4 to see and tune them.", Color: cell.Warn,
 		}
 	}

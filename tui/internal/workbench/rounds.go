@@ -231,8 +231,8 @@ func (w *Workbench) learningStep() widget.Message {
 		return widget.Message{
 			Text: widget.Sentence(report.Learned(w.outcome)) + " Press f to allow more.", Color: cell.Warn,
 		}
-	case len(w.outcome.Warnings) > 0:
-		return widget.Message{Text: "Converged, with " + english.Count(len(w.outcome.Warnings), "warning") +
+	case len(w.outcome.Findings) > 0:
+		return widget.Message{Text: "Converged, with " + english.Count(len(w.outcome.Findings), "warning") +
 			" that ! shows. No further run is needed.", Color: cell.Warn}
 	}
 	return widget.Message{Text: "No further run is needed. Tune (4) plans again; e exports.", Color: cell.Good}

@@ -208,7 +208,7 @@ func (s *Screen) Badge() (string, cell.Style) {
 		return "·", widget.Muted
 	case s.Outcome().Trust.Verdict == study.Refuted:
 		return plots.VerdictMark(study.Refuted)
-	case s.Outcome().Design.Status == lq.Optimal || s.Outcome().Design.Status.Learned() || s.Outcome().LooseBound():
+	case report.Describe(s.Outcome()).Solved():
 		return plots.VerdictMark(s.Outcome().Trust.Verdict)
 	case s.Outcome().Design.Status == lq.Inaccurate:
 		return "!", widget.Warning

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"lqtui/core/lq"
@@ -52,14 +53,16 @@ func (s *Screen) resultHeight(r cell.Rect) int {
 	return whole + rest
 }
 
-// warnings are those that the verdict and the status do not give already.
+// warnings are the findings that the verdict and the status do not give already.
 func warnings(o *study.Outcome) []string {
+	// A finding that repeats the verdict is the first that has its cause.
+	verdict := slices.IndexFunc(o.Findings, func(f study.Finding) bool { return f.Code == o.Trust.Cause })
 	var lines []string
-	for _, w := range o.Warnings {
-		inVerdict := !o.Trust.Routine && strings.HasSuffix(w, o.Trust.Sentence())
-		inStatus := o.LooseBound() && w == o.Trouble()
+	for at, finding := range o.Findings {
+		inVerdict := at == verdict && !o.Trust.Routine
+		inStatus := finding.Code == study.NotOptimal && o.LooseBound()
 		if !inVerdict && !inStatus {
-			lines = append(lines, "! "+widget.Sentence(w))
+			lines = append(lines, "! "+widget.Sentence(finding.Text))
 		}
 	}
 	return lines
@@ -93,7 +96,7 @@ func (s *Screen) drawVerdict(f *widget.Frame, box cell.Rect) {
 		}
 		f.Text(f.Text(r.Row(0), status, cell.Style{Color: cell.Warn, Bold: true}),
 			" · "+english.Count(max(len(s.Iterations())-1, 0), "iteration"), widget.Plain)
-		if !history && !method.Traits().Guarantees {
+		if !history && method.Traits().Formulations {
 			size += fmt.Sprintf(": %d unknowns in G(k) and W", p.Cost.Horizon*(n+m)*(n+m+1)/2+n*(n+1)/2)
 		}
 		f.Text(r.Row(1), size, widget.Muted)
@@ -102,6 +105,7 @@ func (s *Screen) drawVerdict(f *widget.Frame, box cell.Rect) {
 		return
 	}
 	o := s.Outcome()
+	description := report.Describe(o)
 	if o.Fit.History > 0 {
 		size += fmt.Sprintf(", history %d", o.Fit.History)
 	}
@@ -109,15 +113,15 @@ func (s *Screen) drawVerdict(f *widget.Frame, box cell.Rect) {
 	symbol, style := "✗ ", widget.Bad
 	if o.Design.Status == lq.Optimal && o.Trust.Routine {
 		symbol, style = "✓ ", cell.Style{Color: cell.Good, Bold: true}
-	} else if o.Design.Status == lq.Optimal || o.Design.Status.Learned() || o.LooseBound() {
+	} else if description.Solved() {
 		symbol, style = "", widget.Plain // the verdict has the only mark
 	}
 	line := r.Row(0)
 	if !s.UpToDate() {
 		line, style = f.Text(line, "STALE ", cell.Style{Color: cell.Warn, Bold: true}), widget.Muted
 	}
-	verdict := widget.Sentence(report.Verdict(o))
-	f.Text(f.Text(line, symbol+verdict[:len(verdict)-1], style), " · "+size, widget.Plain)
+	status := strings.TrimSuffix(widget.Sentence(description.Text(report.TopicStatus)), ".")
+	f.Text(f.Text(line, symbol+status, style), " · "+size, widget.Plain)
 	_, r = r.CutTop(1)
 	for _, line := range details(o) {
 		label, text := r.CutLeft(labelWidth)
@@ -134,50 +138,18 @@ const labelWidth = 8
 
 // details give the effort, the check and the costs, then any guarantee, the noise, and the doubt that it leaves.
 func details(o *study.Outcome) []report.Line {
-	var lines []report.Line
-	add := func(label, text string) { lines = append(lines, report.Line{Label: label, Text: text}) }
-	add("effort", report.Effort(o))
-	if note := report.StandIn(o.Design); note != "" {
-		add("", note)
+	d := report.Describe(o)
+	var costs []string
+	for _, cost := range d.Parts(report.TopicCost) {
+		costs = append(costs, cost.Text+" "+cost.Label)
 	}
-	switch {
-	case o.Guarantee != nil:
-		add("check", report.Checked(o))
-		add("cost", costs(o))
-		add("bound", report.Guaranteed(o.Guarantee))
-	case o.Design.Gains != nil:
-		add("check", fmt.Sprintf("%s (limit %.0e)", report.Checked(o), lq.CheckTolerance))
-		add("cost", costs(o))
-	}
-	if noise := report.Noise(o.Analysis); noise != "" && o.Method().UsesData() && report.BlamesNoise(o) {
-		add("noise", noise)
-	}
-	if o.Spread != nil {
-		add("95%", report.Range(o.Spread))
-	}
-	return lines
-}
-
-func costs(o *study.Outcome) string {
-	digits := 9
-	if o.Guarantee != nil {
-		digits = 6 // those of the bound
-	}
-	var parts []string
-	add := func(name string, cost *float64, digits int) {
-		if cost != nil {
-			parts = append(parts, report.Cost(*cost, digits)+" "+name)
-		}
-	}
-	if o.Learning == nil {
-		add("on the plant", o.Cost(), digits)
-	} else {
-		add("measured", o.Learning.Measured(), digits)
-		add("simulated", o.Cost(), digits)
-	}
-	add("predicted", o.Predicted, min(digits, report.Digits(o.Design)))
-	add("optimum", o.OptimalCost(), digits)
-	return strings.Join(parts, " · ")
+	lines := append(d.Parts(report.TopicMethod, report.TopicCheck), []report.Line{
+		{Label: "cost", Text: strings.Join(costs, " · ")},
+		{Label: "bound", Text: d.Text(report.TopicGuarantee)},
+		{Label: "noise", Text: d.Text(report.TopicNoise)},
+		{Label: "95%", Text: d.Text(report.TopicRange)},
+	}...)
+	return slices.DeleteFunc(lines, func(l report.Line) bool { return l.Text == "" })
 }
 
 // progress is how far the solver has come towards its tolerance, on a log scale.

@@ -61,97 +61,22 @@ func (s *responseView) cautionRows() []form.Row {
 	})}
 }
 
-// figure is a labelled value.
-type figure struct {
-	label, value string
-	style        cell.Style
-}
-
 // margins are the worst of a design's over its inputs.
 type margins struct {
 	of      *study.Outcome
-	figures []figure
+	figures []report.Line
 }
 
-// marginFigures gives those of a design, which are found in the background. Until then it gives the last, muted.
-func (s *responseView) marginFigures(o *study.Outcome) []figure {
-	if s.margins.of == o {
-		return s.margins.figures
-	}
-	if !s.Analysing().Busy() {
+// latestMargins gives those of the last design that was analysed. If that is another, it starts on this one in the
+// background.
+func (s *responseView) latestMargins(o *study.Outcome) margins {
+	if s.margins.of != o && !s.Analysing().Busy() {
 		s.Jobs().Start(s.Analysing(), func(ctx context.Context, _ func(func())) func() {
-			found := margins{o, worstMargins(ctx, o)}
+			found := margins{o, report.Describe(o).Analyse(ctx).Parts(report.TopicMargins)}
 			return func() { s.margins = found }
 		})
 	}
-	stale := slices.Clone(s.margins.figures)
-	for i := range stale {
-		stale[i].style = widget.Muted
-	}
-	return stale
-}
-
-// worstMargins gives none if the plant has no period.
-func worstMargins(ctx context.Context, o *study.Outcome) []figure {
-	closed, err := o.FeedbackLoop(ctx)
-	switch {
-	case err != nil:
-		return nil
-	case !closed.Stable():
-		return []figure{{"margins", "none: not stable", widget.Bad}}
-	case closed.Period() > 1:
-		return []figure{{"pole radius", fmt.Sprintf("%.4g", closed.Radius), widget.Plain}}
-	}
-	gain, phase, _ := report.MarginWords(closed.WorstMargins(), o.Problem.SamplingTime)
-	return []figure{{"gain margin", gain, widget.Plain}, {"phase margin", phase, widget.Plain}}
-}
-
-// promised says what a design guarantees.
-func promised(o *study.Outcome) []figure {
-	g := o.Guarantee
-	if g == nil || g.Caution == 0 || g.Cost == nil && !g.Stable {
-		return []figure{{"bound", "none", widget.Plain}}
-	}
-	// A bound that is more likely than not to be for other plants must not pass for a promise.
-	const likely = 0.5
-	style := widget.Bold
-	if g.Confidence < likely {
-		style = widget.Warning
-	}
-	bound := figure{"stable", "if not saturated", style}
-	if g.Cost != nil {
-		bound = figure{"bound", report.Bound(*g.Cost), style}
-	}
-	confidence := figure{"confidence", report.Confidence(g.Confidence), style}
-	if g.Doubted && g.Confidence >= likely {
-		bound.style, confidence.value, confidence.style = widget.Warning, "in doubt", widget.Warning
-	}
-	return []figure{bound, confidence}
-}
-
-// paid gives the cost on the fit of the nominal design, and of the one on view.
-func paid(o *study.Outcome) []figure {
-	const digits = 4
-	if o.Predicted == nil {
-		return nil
-	}
-	own := figure{"cost", report.Cost(*o.Predicted, digits), widget.Plain}
-	if g := o.Guarantee; g != nil && g.Caution > 0 && g.Nominal != nil {
-		return []figure{own, {"nominal", report.Cost(*g.Nominal, digits), widget.Plain}}
-	}
-	return []figure{own}
-}
-
-// cautionFigures gives what the caution buys, and then what it costs and the margins that it leaves.
-func (s *responseView) cautionFigures() (promise, price []figure) {
-	o := s.Outcome()
-	switch {
-	case errors.As(s.Obstacle(), new(*study.NoGuarantee)):
-		return []figure{{"bound", "none at this caution", widget.Warning}}, nil
-	case o == nil || o.Loop == nil || s.Obstacle() != nil:
-		return nil, nil
-	}
-	return promised(o), slices.Concat(paid(o), s.marginFigures(o))
+	return s.margins
 }
 
 // showsCaution reports whether the slider is chosen, or above 0.
@@ -162,16 +87,17 @@ func (s *responseView) showsCaution() bool {
 // figureGap is the space after a figure.
 const figureGap = 2
 
-// drawFigure writes a label and its value from the left of r, if they fit, and returns the rest. The figures of
-// earlier settings lose their colours.
-func (s *responseView) drawFigure(f *widget.Frame, r cell.Rect, fig figure) cell.Rect {
-	if cell.Width(fig.label+" "+fig.value) > r.W {
+// drawFigure writes a label and its value from the left of r, if they fit, and returns the rest.
+func drawFigure(f *widget.Frame, r cell.Rect, figure report.Line, style cell.Style, stale bool) cell.Rect {
+	if cell.Width(figure.Label+" "+figure.Text) > r.W {
 		return r
 	}
-	if !s.UpToDate() && s.Obstacle() == nil {
-		fig.style = widget.Muted
+	if stale {
+		style = widget.Muted
+	} else if figure.Warning {
+		style = widget.Warning
 	}
-	_, r = f.Text(f.Text(r, fig.label+" ", widget.Muted), fig.value, fig.style).CutLeft(figureGap)
+	_, r = f.Text(f.Text(r, figure.Label+" ", widget.Muted), figure.Text, style).CutLeft(figureGap)
 	return r
 }
 
@@ -185,27 +111,39 @@ func (s *responseView) drawCaution(f *widget.Frame, r cell.Rect) (rest cell.Rect
 	strip = strip.Inset(1, 0)
 	label, line := strip.Row(0).CutLeft(labelWidth)
 	f.Text(f.Text(label, "caution ", widget.Muted), fmt.Sprintf("%.3g", s.caution()), widget.Bold)
-	// The gauge gives way, so that a promise is never shown without its confidence.
-	promise, price := s.cautionFigures()
+	o := s.Outcome()
+	designed := o != nil && o.Loop != nil && s.Obstacle() == nil
+	stale := designed && !s.UpToDate()
+	var guarantee []report.Line
+	if designed {
+		guarantee = report.Describe(o).Parts(report.TopicGuarantee)
+	} else if errors.As(s.Obstacle(), new(*study.NoGuarantee)) {
+		guarantee = []report.Line{{Label: "bound", Text: "none at this caution", Warning: true}}
+	}
+	// The gauge shrinks, so that a bound is never shown without its confidence.
 	room := line.W
-	for _, fig := range promise {
-		room -= cell.Width(fig.label+" "+fig.value) + figureGap
+	for _, figure := range guarantee {
+		room -= cell.Width(figure.Label+" "+figure.Text) + figureGap
 	}
 	gauge, line := line.CutLeft(max(leastGauge, min(strip.W/4, room)))
 	gauge.W -= 2
 	f.Gauge(gauge, s.caution(), widget.Accent)
-	for _, fig := range promise {
-		line = s.drawFigure(f, line, fig)
+	for _, figure := range guarantee {
+		line = drawFigure(f, line, figure, widget.Bold, stale)
 	}
-	if price == nil {
+	if !designed {
 		return rest
 	}
 	line = f.Text(strip.Row(1), "on the fit: ", widget.Muted)
-	for _, fig := range price {
+	for _, figure := range report.Describe(o).Parts(report.TopicPredicted) {
+		line = drawFigure(f, line, figure, widget.Plain, stale)
+	}
+	latest := s.latestMargins(o)
+	for _, figure := range latest.figures {
 		if strip.W < roomForWords {
-			fig.label = strings.TrimSuffix(fig.label, " margin")
+			figure.Label = strings.TrimSuffix(figure.Label, " margin")
 		}
-		line = s.drawFigure(f, line, fig)
+		line = drawFigure(f, line, figure, widget.Plain, stale || latest.of != o)
 	}
 	return rest
 }

@@ -3,13 +3,9 @@ package tune
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
-	"lqtui/core/lq"
 	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/report"
@@ -102,10 +98,11 @@ func (s *responseView) Guide() widget.Message {
 	if o == nil {
 		return widget.Message{}
 	}
-	if o.Learning != nil && s.Trial() == nil {
+	if o.Design.Status.Learned() && s.Trial() == nil {
 		return s.NextStep()
 	}
-	if o.Loop == nil || o.Design.Status != lq.Optimal && o.Learning == nil && !o.LooseBound() {
+	d := report.Describe(o)
+	if o.Loop == nil || !d.Solved() {
 		return widget.Message{Text: widget.Sentence(o.Trouble()), Color: cell.Warn}
 	}
 	if o.Trust.Verdict == study.Refuted && s.UpToDate() {
@@ -114,37 +111,24 @@ func (s *responseView) Guide() widget.Message {
 	if trial := s.Trial(); trial != nil {
 		return widget.Message{Text: widget.Sentence(trial.String()), Color: cell.Accent}
 	}
-	parts := s.figures(o)
+	var parts []string
+	for _, part := range d.Parts(report.TopicResponse) {
+		parts = append(parts, part.Text)
+	}
 	const wide = 110
-	switch narrow := s.windowWidth() < wide; {
-	case o.Spread != nil && narrow:
-		parts = append(parts[:1], "95%: "+report.Range(o.Spread))
-	case o.Spread != nil:
-		parts = append(parts, "95%: "+report.Range(o.Spread))
+	switch spread, narrow := d.Text(report.TopicRange), s.windowWidth() < wide; {
+	case spread != "" && narrow:
+		parts = append(parts[:1], "95%: "+spread)
+	case spread != "":
+		parts = append(parts, "95%: "+spread)
 	case !narrow || o.Problem.Limits.U == nil:
 		parts = append(parts, "solved in "+report.Duration(o.Elapsed))
 	}
 	text := strings.Join(parts, " · ")
-	if count := len(o.Warnings); count > 0 {
+	if count := len(o.Findings); count > 0 {
 		return widget.Message{Text: text + " · ! " + english.Count(count, "warning"), Color: cell.Warn}
 	}
 	return widget.Message{Text: text, Color: cell.Plain}
-}
-
-// figures sum up the response, the most telling first.
-func (s *responseView) figures(o *study.Outcome) []string {
-	if o.Loop.Failure != nil {
-		return []string{report.Response(o)}
-	}
-	var parts []string
-	if o.Problem.Limits.U != nil {
-		parts = append(parts, strings.TrimPrefix(report.Saturation(o), "an input "))
-	}
-	parts = append(parts, fmt.Sprintf("peak |u| %.4g", floats.Norm(s.charts.traces().own.U, math.Inf(1))))
-	if step, settles := o.Settling(); settles {
-		return append(parts, "settles at "+plots.Moment(step, o.Problem.SamplingTime))
-	}
-	return append(parts, "does not settle to 2%")
 }
 
 // Draw draws the screen in r.
@@ -192,48 +176,29 @@ func (s *responseView) drawCost(f *widget.Frame, r cell.Rect) {
 	if !s.UpToDate() {
 		r, style = f.TextRight(r, "STALE", cell.Style{Color: cell.Warn, Reverse: true}), widget.Muted
 	}
+	d := report.Describe(o)
 	if o.Loop.Failure != nil {
-		f.Text(r, "the closed loop "+report.Response(o), widget.Bad)
+		f.Text(r, "the closed loop "+d.Text(report.TopicResponse), widget.Bad)
 		return
 	}
-	digits := 7
-	label := "cost "
-	if o.Problem.Plant == nil {
-		label, digits = "predicted cost ", min(digits, report.Digits(o.Design))
-	}
-	if o.Learning != nil {
-		r = drawMeasured(f, r, o.Learning, style)
-		label, digits, style = "simulated ", learnedDigits, widget.Muted
-		if o.Problem.Plant == nil {
-			label = "predicted "
+	costs := d.Parts(report.TopicCostOfRun)
+	for i, cost := range costs {
+		if i > 0 {
+			r, style = f.Text(r, " · ", widget.Muted), widget.Muted
 		}
+		r = f.Text(f.Text(r, strings.TrimLeft(cost.Label+" ", " "), widget.Muted), cost.Text, style)
 	}
-	r = f.Text(r, label, widget.Muted)
-	r = f.Text(r, report.Cost(o.Loop.Cost(), digits), style)
-	parts := fmt.Sprintf(" = state %s + input %s + final %s", chart.Number(o.Loop.StateCost, 4),
+	terms := fmt.Sprintf(" = state %s + input %s + final %s", chart.Number(o.Loop.StateCost, 4),
 		chart.Number(o.Loop.InputCost, 4), chart.Number(o.Loop.TerminalCost, 2))
-	if o.Learning != nil && cell.Width(parts) > r.W {
-		parts = ", as charted"
+	if len(costs) > 1 && cell.Width(terms) > r.W {
+		terms = ", as charted"
 	}
-	r = f.Text(r, parts, widget.Muted)
-	if optimum := o.OptimalCost(); optimum != nil {
-		if text := " · optimum " + report.Cost(*optimum, digits); cell.Width(text) <= r.W {
+	r = f.Text(r, terms, widget.Muted)
+	for _, optimum := range d.Parts(report.TopicOptimum) {
+		if text := " · " + optimum.Label + " " + optimum.Text; cell.Width(text) <= r.W {
 			f.Text(r, text, widget.Muted)
 		}
 	}
-}
-
-// learnedDigits is how many digits the costs of a learned motion are given to.
-const learnedDigits = 6
-
-// drawMeasured gives the cost that counts for a learned motion, which is that of its run.
-func drawMeasured(f *widget.Frame, r cell.Rect, l *study.Learning, style cell.Style) (rest cell.Rect) {
-	cost := l.Measured()
-	if cost == nil {
-		return f.Text(f.Text(r, "not run yet", style), " · ", widget.Muted)
-	}
-	r = f.Text(f.Text(r, "measured cost ", widget.Muted), report.Cost(*cost, learnedDigits), style)
-	return f.Text(r, fmt.Sprintf(" in run %d · ", l.Chosen+1), widget.Muted)
 }
 
 func (s *responseView) drawSplit(f *widget.Frame, box cell.Rect) {

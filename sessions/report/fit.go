@@ -29,7 +29,10 @@ type Uncertainty struct {
 	CostHigh *float64 `json:"cost_high"`
 }
 
-func (s *Solution) addTrust(o *study.Outcome) {
+// hasLinearFit reports whether the design rests on the linear model that was fitted to the data.
+func hasLinearFit(o *study.Outcome) bool { return o.Problem.Design.Method.FitsLinearModel() }
+
+func (s *Solution) addFit(o *study.Outcome) {
 	s.Estimator = o.Fit.Ident().Estimator()
 	if BlamesNoise(o) {
 		s.Noise = o.Fit.Noise
@@ -75,7 +78,7 @@ func Noise(a *study.Analysis) string {
 	return text
 }
 
-// Range words how far a design is in doubt.
+// Range words the 95% range that the noise leaves for the gains and the cost.
 func Range(s *lq.Bands) string {
 	percent := fmt.Sprintf("%.2g", 100*s.Relative)
 	if s.Relative >= 0.1 {
@@ -87,4 +90,40 @@ func Range(s *lq.Bands) string {
 		return fmt.Sprintf("gains ±%s%%, and the loop may diverge", percent)
 	}
 	return fmt.Sprintf("gains ±%s%%, cost %.5g to %.5g", percent, s.CostLow, s.CostHigh)
+}
+
+// BlamesNoise reports whether what the fit misses may be called noise.
+func BlamesNoise(o *study.Outcome) bool {
+	return o.Trust.Cause != study.MissingState && o.Trust.Cause != study.Offset || o.Fit.Data().Noise != nil
+}
+
+// Center gives the operating point.
+func Center(a *study.Analysis) string {
+	n, m := a.Problem.Dims()
+	return Point(a.Problem, a.Center.At(0, n, m))
+}
+
+func (d Description) data() string {
+	if !hasLinearFit(d.o) {
+		return ""
+	}
+	return Data(d.o.Analysis)
+}
+
+func (d Description) center() string {
+	if data := d.o.Problem.Data; !hasLinearFit(d.o) || !data.AutoCenter && !data.AutoInput {
+		return ""
+	}
+	return Center(d.o.Analysis)
+}
+
+func (d Description) noise() string {
+	return when(hasLinearFit(d.o) && BlamesNoise(d.o), Noise(d.o.Analysis))
+}
+
+func (d Description) spread() string {
+	if d.o.Spread == nil {
+		return ""
+	}
+	return Range(d.o.Spread)
 }
