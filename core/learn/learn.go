@@ -46,39 +46,14 @@ type Round struct {
 	Dither float64
 }
 
-const (
-	// ExploratoryRuns is the number of runs with random inputs that learning begins with.
-	ExploratoryRuns = 2
-	// SureEnough is the uncertainty that a plan may have at any step, or twice that after a run that went as planned.
-	SureEnough = 0.5
-	// costTolerance is the relative difference within which measured and predicted costs agree, on exact data.
-	// Noise widens it, up to maxCostTolerance.
-	costTolerance, maxCostTolerance = 0.003, 0.02
-	// plateauRuns is how many runs in a row may instead agree plateauSlack times as loosely.
-	plateauRuns, plateauSlack = 3, 3
-	// minNoisyRuns is the fewest runs from which noise is taken to have averaged out of the surrogate.
-	minNoisyRuns = 8
-	// trackedCostTolerance is the relative difference up to which the last run counts as having followed its plan.
-	trackedCostTolerance = 0.2
-	// maxDither is for plans that are far from confirmed. It falls to minDither, which barely adds to the cost.
-	maxDither, minDither = 0.05, 0.005
-	// A plan that ends far from the target may only lack the samples to do better. Until there are searchingRuns,
-	// it is run with this larger dither, and not accepted.
-	searchingDither, searchingRuns = 0.3, 6
-	// uncertaintyGrowth multiplies SureEnough after a run that went as planned.
-	uncertaintyGrowth = 2
-	// searchIterations bounds the iterations of one iterative LQR search.
-	searchIterations = 60
-)
-
 // Next plans on the surrogate of some runs. The last plan, if there was one, is one of the motions to start from.
 func (t *Task) Next(ctx context.Context, surrogate *ident.Surrogate, runs []lq.Run, last lq.Run) (*Round, error) {
 	costs, latest := t.Costs(runs), len(runs)-1
 	p := planner{
-		Search:    plan.Search{Problem: t.Problem, Dynamics: surrogate, Iterations: searchIterations},
+		Search:    plan.Search{Problem: t.Problem, Dynamics: surrogate, Iterations: thresholds.searchIterations},
 		surrogate: surrogate,
 	}
-	p.nearSamples = math.Abs(costs[latest]/t.Judge(last).Cost-1) < trackedCostTolerance
+	p.nearSamples = math.Abs(costs[latest]/t.Judge(last).Cost-1) < thresholds.trackingTolerance
 	sets := [][]lq.Run{{runs[floats.MinIdx(costs)], runs[latest], last}}
 	if !p.nearSamples {
 		sets = append(sets, []lq.Run{t.straightLine()})
@@ -97,7 +72,8 @@ func (t *Task) Next(ctx context.Context, surrogate *ident.Surrogate, runs []lq.R
 	r.Model, _ = p.Linearise(r.Plan.Run)
 	r.Uncertainty = uncertainty(surrogate, r.Plan.Run, 1)
 
-	t.judgeConvergence(r, costs, min(costTolerance+t.noiseInCost(ctx, surrogate, r), maxCostTolerance))
+	tolerance := min(thresholds.costTolerance+t.noiseInCost(ctx, surrogate, r), thresholds.maxCostTolerance)
+	t.judgeConvergence(r, costs, tolerance)
 	return r, nil
 }
 
@@ -111,11 +87,12 @@ func (t *Task) judgeConvergence(r *Round, costs []float64, tolerance float64) {
 		apart := func(cost float64) bool { return !(gap(cost) <= slack*tolerance) }
 		return len(costs) >= ExploratoryRuns+runs && !slices.ContainsFunc(costs[len(costs)-runs:], apart)
 	}
-	tooFewForNoise := tolerance > 2*costTolerance && len(costs) < minNoisyRuns
-	r.Converged = (agree(1, 1) || agree(plateauRuns, plateauSlack)) && !r.Plan.Restrained && !tooFewForNoise
-	r.Dither = min(maxDither, max(minDither, maxDither*math.Sqrt(gap(costs[len(costs)-1]))))
-	if r.Plan.Settled && t.EndsFar(r.Plan) && len(costs) < searchingRuns {
-		r.Converged, r.Dither = false, searchingDither
+	tooFewForNoise := tolerance > 2*thresholds.costTolerance && len(costs) < thresholds.minNoisyRuns
+	confirmed := agree(1, 1) || agree(thresholds.plateauRuns, thresholds.plateauSlack)
+	r.Converged = confirmed && !r.Plan.Restrained && !tooFewForNoise
+	r.Dither = max(thresholds.minDither, thresholds.maxDither*math.Sqrt(min(1, gap(costs[len(costs)-1]))))
+	if r.Plan.Settled && t.EndsFar(r.Plan) && len(costs) < thresholds.searchingRuns {
+		r.Converged, r.Dither = false, thresholds.searchingDither
 	}
 }
 
@@ -125,13 +102,13 @@ var ErrNoPlan = errors.New("every motion from the start diverges on the model of
 // EndsFar reports whether a motion ends far from its target, as at a poor local optimum. That is so if its final
 // error is a large share of its cost, or of its initial error.
 func (t *Task) EndsFar(motion *plan.Motion) bool {
-	const share = 0.2
 	n, m := t.Cost.Dims()
 	deviations := lq.Motion(motion.Run).Plus(-1, t.Target, n, m)
 	first := lq.Quadratic(t.Cost.Terminal, deviations.X, 0, n)
 	final := lq.Quadratic(t.Cost.Terminal, deviations.At(t.Cost.Horizon, n, m).X, 0, n)
-	errorPersists := len(t.Target.X) <= n && first > 0 && final > share*first
-	return errorPersists || math.Pow(t.Cost.Discount, float64(t.Cost.Horizon))*final > share*motion.Cost
+	errorPersists := len(t.Target.X) <= n && first > 0 && final > thresholds.farShare*first
+	finalCost := math.Pow(t.Cost.Discount, float64(t.Cost.Horizon)) * final
+	return errorPersists || finalCost > thresholds.farShare*motion.Cost
 }
 
 // straightLine goes from the start to the target in half the horizon, with the target's inputs.
@@ -149,7 +126,6 @@ func (t *Task) straightLine() (line lq.Run) {
 // noiseInCost estimates the relative change in a plan's measured cost that sensor noise alone causes. The noise is in
 // the measurements themselves, and the feedback passes it on to the inputs.
 func (t *Task) noiseInCost(ctx context.Context, surrogate *ident.Surrogate, r *Round) float64 {
-	const standardErrors = 2
 	n, m := t.Cost.Dims()
 	design, err := lq.Riccati(ctx, r.Model, t.Cost)
 	if err != nil {
@@ -171,5 +147,5 @@ func (t *Task) noiseInCost(ctx context.Context, surrogate *ident.Surrogate, r *R
 		}
 		discount *= t.Cost.Discount
 	}
-	return standardErrors * (bias + math.Sqrt(variance)) / r.Plan.Cost
+	return thresholds.noiseMargin * (bias + math.Sqrt(variance)) / r.Plan.Cost
 }

@@ -27,7 +27,7 @@ func (p planner) best(ctx context.Context, incumbent *plan.Motion, sets ...[]lq.
 		found[i] = p.searchFrom(ctx, sets[i], incumbent == nil && i == 0)
 	})
 	for _, motion := range found {
-		if incumbent == nil || motion.Merit() < (1-costTolerance)*incumbent.Merit() {
+		if incumbent == nil || motion.Merit() < (1-thresholds.costTolerance)*incumbent.Merit() {
 			incumbent = motion
 		}
 	}
@@ -40,7 +40,7 @@ func (p planner) searchFrom(ctx context.Context, guesses []lq.Run, required bool
 	var start *plan.Motion
 	allowed := SureEnough
 	if p.nearSamples {
-		allowed *= uncertaintyGrowth
+		allowed *= thresholds.uncertaintyGrowth
 	}
 	ceiling := allowed
 	for _, guess := range guesses {

@@ -8,16 +8,6 @@ import (
 	"lqtui/core/lq"
 )
 
-const (
-	// maxCostRatio is how many times the best run's cost a run may have and still be learned from. Costlier runs
-	// are far from the optimum, and would make the surrogate less accurate near it.
-	maxCostRatio = 100
-	// blowUpRatio is how many times its usual size a state may reach before its run counts as blown up.
-	blowUpRatio = 3
-	// startTolerance is how far a run may begin from the start, as a share of the states' [Reach].
-	startTolerance = 0.1
-)
-
 // Costs has the measured cost of each run. It is infinite for one that ended early or began elsewhere.
 func (t *Task) Costs(runs []lq.Run) []float64 {
 	costs, reach := make([]float64, len(runs)), Reach(runs, len(t.Initial))
@@ -33,7 +23,7 @@ func (t *Task) Costs(runs []lq.Run) []float64 {
 // Near reports whether a run that begins at x counts as beginning at a start, given the states' [Reach].
 func Near(x, start, reach []float64) bool {
 	for i, v := range start {
-		if math.Abs(x[i]-v) > startTolerance*reach[i] {
+		if math.Abs(x[i]-v) > thresholds.startTolerance*reach[i] {
 			return false
 		}
 	}
@@ -42,8 +32,6 @@ func Near(x, start, reach []float64) bool {
 
 // Reach is how far from the centre each of n states may go before a run counts as blown up.
 func Reach(runs []lq.Run, n int) []float64 {
-	// A run that blows up spends few steps doing so, and so barely moves this quantile.
-	const quantile = 0.8
 	reach := make([]float64, n)
 	for _, run := range runs {
 		for i := range min(n, len(run.X)) {
@@ -53,7 +41,8 @@ func Reach(runs []lq.Run, n int) []float64 {
 			}
 			first := sizes[0]
 			slices.Sort(sizes)
-			reach[i] = max(reach[i], blowUpRatio*first, blowUpRatio*sizes[int(quantile*float64(len(sizes)-1))])
+			usual := sizes[int(thresholds.usualQuantile*float64(len(sizes)-1))]
+			reach[i] = max(reach[i], thresholds.blowUpRatio*max(first, usual))
 		}
 	}
 	return reach
@@ -67,7 +56,8 @@ func (t *Task) Samples(runs []lq.Run) ident.Ensemble {
 	costs, reach := t.Costs(runs), Reach(runs, n)
 	least := slices.Min(costs)
 	for at, run := range slices.Backward(runs) {
-		tooCostly := costs[at] > maxCostRatio*least && !math.IsInf(costs[at], 1) && run.Steps(n, m) == t.Cost.Horizon
+		tooCostly := costs[at] > thresholds.maxCostRatio*least && !math.IsInf(costs[at], 1) &&
+			run.Steps(n, m) == t.Cost.Horizon
 		needed := at == len(runs)-1 || at == 0 && len(data.Runs) < 2
 		if needed || !tooCostly {
 			data.Runs = append(data.Runs, beforeBlowUp(run, reach, m))

@@ -18,9 +18,9 @@ func (s *setting) checked(b *bound, gap float64) *Design {
 	for k := range b.steps {
 		d.QFunction = append(d.QFunction, matrix.ToSym(&b.steps[k].g))
 	}
-	design := s.conclude(d)
+	design := s.withBound(d)
 	design.Objective = b.objective
-	d.Check = lq.Check{Feasibility: s.excess(d, b.multiplier), Complementarity: gap}
+	d.Check = lq.Check{Feasibility: s.violation(d, b.multiplier), Complementarity: gap}
 	if !(d.Check.Feasibility <= lq.CheckTolerance) {
 		d.Status, design.Bound = lq.NotConverged, math.Inf(1)
 	} else if gap <= lq.CheckTolerance {
@@ -37,14 +37,14 @@ func (s *setting) gains(b *bound) (gains []*mat.Dense) {
 	return gains
 }
 
-// excess checks a design's bound from its gains, its values and the multipliers alone. With z = [I; K]x, the bound
+// violation checks a design's bound from its gains, its values and the multipliers alone. With z = [I; K]x, the bound
 // holds if at every step, and for all x and w,
 //
 //	z'Λz + γ(Êz + Sw)'P(k+1)(Êz + Sw) + γλ(‖Tz‖² − ‖w‖²) ≤ x'P(k)x
 //
 // since every plant in the region has ‖w‖ ≤ ‖Tz‖. It returns the largest eigenvalue of the left side less the right,
 // in units that make the diagonals of P(k) and γλI ones.
-func (s *setting) excess(d *lq.Design, multiplier func(k int) float64) float64 {
+func (s *setting) violation(d *lq.Design, multiplier func(k int) float64) float64 {
 	const negligible = 1e-16
 	n, discount := s.n, s.Cost.Discount
 	policies, values := s.valuesOf(d)
@@ -52,7 +52,7 @@ func (s *setting) excess(d *lq.Design, multiplier func(k int) float64) float64 {
 	var z, next, reach, form, scratch dense.Mat
 	var eigen dense.Eigen
 	for k := range d.Gains {
-		st, before, price := &s.stages[k], values[k], discount*multiplier(k)
+		st, before, penalty := &s.stages[k], values[k], discount*multiplier(k)
 		size := n + st.rows.Cols
 		z.Shape(n+s.m, size).Zero()
 		for i := range z.Rows {
@@ -65,16 +65,16 @@ func (s *setting) excess(d *lq.Design, multiplier func(k int) float64) float64 {
 		reach.Mul(&st.columns, &z)
 		form.MulT(&z, scratch.Mul(&st.cost, &z))
 		form.AddMulT(discount, &next, scratch.Mul(values[k+1], &next))
-		form.AddMulT(price, &reach, &reach)
+		form.AddMulT(penalty, &reach, &reach)
 
-		units := slices.Repeat([]float64{price}, size)
+		units := slices.Repeat([]float64{penalty}, size)
 		floor := max(negligible*slices.Max(before.Data), math.SmallestNonzeroFloat64)
 		for i := range size {
 			if i < n {
 				dense.Axpy(-1, before.Row(i), form.Row(i)[:n])
 				units[i] = max(before.At(i, i), floor)
 			} else {
-				form.Add(i, i, -price)
+				form.Add(i, i, -penalty)
 			}
 		}
 		for i := range size {

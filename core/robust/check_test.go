@@ -51,11 +51,12 @@ func TestTheCheckRefusesAWrongBound(t *testing.T) {
 		"a wrong gain":  func(d *lq.Design) { d.Gains[0].Scale(0.99, d.Gains[0]) },
 		"no caution":    func(d *lq.Design) { *d = *s.nominal },
 	} {
-		b := s.descend(t.Context(), s.radius, thoroughSweeps)
+		b := s.coordinateDescent(t.Context(), s.radius, thoroughSweeps)
 		d := s.checked(b, 0)
 		spoil(d.Design)
-		if excess := s.excess(d.Design, b.multiplier); (excess > lq.CheckTolerance) != (name != "nothing") {
-			t.Errorf("with %s the excess is %g", name, excess)
+		violation := s.violation(d.Design, b.multiplier)
+		if (violation > lq.CheckTolerance) != (name != "nothing") {
+			t.Errorf("with %s the violation is %g", name, violation)
 		}
 	}
 }

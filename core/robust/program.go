@@ -186,7 +186,7 @@ func (s *setting) fromProgram(ctx context.Context, guide *bound, result *sdp.Res
 		}
 		return guide.steps[k].multiplier * s.radius / guide.radius / result.Y[2*k+1][0]
 	}
-	if s.Steady && !s.settle(ctx, b, choose, exactly) || !s.Steady && !s.sweep(b, choose) {
+	if s.Steady && !s.iterateToSteady(ctx, b, choose, tightStop) || !s.Steady && !s.sweep(b, choose) {
 		return nil
 	}
 	return b

@@ -34,16 +34,16 @@ type step struct {
 	importance float64
 }
 
-// exposure is what the region can do to a value function P: the eigenvalues of S'PS, and in their directions the
-// rows of S' and of S'PÊ.
-type exposure struct {
+// uncertaintyTerms is what the region can do to a value function P: the eigenvalues of S'PS, and in their directions
+// the rows of S' and of S'PÊ.
+type uncertaintyTerms struct {
 	eigen       dense.Eigen
 	moves, pull dense.Mat
 	// sp and pe are S'P and PÊ.
 	rows, sp, pe, scratch dense.Mat
 }
 
-func (e *exposure) read(st *stage, radius float64, later *dense.Mat) bool {
+func (e *uncertaintyTerms) read(st *stage, radius float64, later *dense.Mat) bool {
 	e.rows.Scaled(radius, &st.rows)
 	e.sp.MulT(&e.rows, later)
 	e.pe.Mul(later, &st.model)
@@ -57,7 +57,7 @@ func (e *exposure) read(st *stage, radius float64, later *dense.Mat) bool {
 
 // best is the multiplier that adds least to the cost of a signal with the given second moments. The addition is
 // λa + Σ b(i)/(λ − d(i)). It also returns how much less that is than for another multiplier.
-func (e *exposure) best(st *stage, moments *dense.Mat, other float64) (multiplier, gain float64) {
+func (e *uncertaintyTerms) best(st *stage, moments *dense.Mat, other float64) (multiplier, gain float64) {
 	// A multiplier nearer than clearance to an eigenvalue would cost the recursion its digits.
 	const iterations, clearance, settled = 30, 1e-5, 1e-10
 	a := max(dense.Dot(e.scratch.Mul(&st.columns, moments).Data, st.columns.Data), math.SmallestNonzeroFloat64)
@@ -92,9 +92,9 @@ func (e *exposure) best(st *stage, moments *dense.Mat, other float64) (multiplie
 	return multiplier, gain
 }
 
-// towards goes part of the way from one multiplier to the best, since all steps move at once. Near an eigenvalue the
+// dampedStep goes part of the way from one multiplier to the best, since all steps move at once. Near an eigenvalue the
 // value is steep in the multiplier, so the way is measured from there.
-func (e *exposure) towards(from, best float64) float64 {
+func (e *uncertaintyTerms) dampedStep(from, best float64) float64 {
 	const share = 0.6
 	pole := slices.Max(e.eigen.Values)
 	if !(from > pole) {
@@ -103,8 +103,8 @@ func (e *exposure) towards(from, best float64) float64 {
 	return pole + math.Pow(from-pole, 1-share)*math.Pow(best-pole, share)
 }
 
-// backUp fills in a step for its multiplier. It fails if that is too small, or the gain is not unique.
-func (s *setting) backUp(at *step, st *stage, e *exposure) bool {
+// riccatiStep fills in a step for its multiplier. It fails if that is too small, or the gain is not unique.
+func (s *setting) riccatiStep(at *step, st *stage, e *uncertaintyTerms) bool {
 	n, p, discount := s.n, s.n+s.m, s.Cost.Discount
 	if !(at.multiplier > slices.Max(e.eigen.Values)) {
 		return false
@@ -135,7 +135,7 @@ func (s *setting) backUp(at *step, st *stage, e *exposure) bool {
 
 // sweep runs the recursion from the end. Choose gives each step's multiplier, or 0 to leave it to the step's moments.
 func (s *setting) sweep(b *bound, choose func(k int) float64) bool {
-	var e exposure
+	var e uncertaintyTerms
 	b.objective = math.Inf(1)
 	later, gain := &b.terminal, 0.0
 	for k := len(b.steps) - 1; k >= 0; k-- {
@@ -150,9 +150,9 @@ func (s *setting) sweep(b *bound, choose func(k int) float64) bool {
 		} else {
 			best, better := e.best(st, &at.moments, at.multiplier)
 			gain += at.importance * s.Cost.Discount * math.Abs(better)
-			at.multiplier = e.towards(at.multiplier, best)
+			at.multiplier = e.dampedStep(at.multiplier, best)
 		}
-		if !s.backUp(at, st, &e) {
+		if !s.riccatiStep(at, st, &e) {
 			return false
 		}
 		later = &at.value
@@ -162,9 +162,9 @@ func (s *setting) sweep(b *bound, choose func(k int) float64) bool {
 	return true
 }
 
-// spread takes the objective's weight forward through the closed loop against the adversary. Where that has
+// propagateMoments takes the objective's weight forward through the closed loop against the adversary. Where that has
 // faded, the weight itself takes its place, so that each multiplier has something to go by.
-func (s *setting) spread(b *bound) {
+func (s *setting) propagateMoments(b *bound) {
 	const trace = 1e-9
 	var state, t1, t2 dense.Mat
 	state.CopyOf(&s.weight)
@@ -187,9 +187,9 @@ func (s *setting) spread(b *bound) {
 // Coordinate descent makes so many sweeps to give the program its units, and at most so many to stand in for it.
 const guideSweeps, thoroughSweeps = 3, 40
 
-// descend finds multipliers one step at a time, each for the closed loop of the sweep before. In steady state it
-// works on some periods that end in the nominal value. It returns nil if the bound is useless.
-func (s *setting) descend(ctx context.Context, radius float64, sweeps int) *bound {
+// coordinateDescent finds multipliers one step at a time, each for the closed loop of the sweep before. In steady state
+// it works on some periods that end in the nominal value. It returns nil if the bound is useless.
+func (s *setting) coordinateDescent(ctx context.Context, radius float64, sweeps int) *bound {
 	const settlingSteps, settled = 60, lq.CheckTolerance / 100
 	steps, terminal := len(s.stages), s.Cost.Terminal
 	if s.Steady {
@@ -218,7 +218,7 @@ func (s *setting) descend(ctx context.Context, radius float64, sweeps int) *boun
 		if sweep > 0 && b.slack < settled {
 			break
 		}
-		s.spread(b)
+		s.propagateMoments(b)
 	}
 	if !(least <= Useless) || least != b.objective && !s.sweep(b, func(k int) float64 { return best[k] }) {
 		return nil
@@ -231,7 +231,7 @@ func (s *setting) descend(ctx context.Context, radius float64, sweeps int) *boun
 func (s *setting) guide(ctx context.Context) *bound {
 	const tries = 14
 	for try := range tries {
-		if b := s.descend(ctx, math.Ldexp(s.radius, -try), guideSweeps); b != nil {
+		if b := s.coordinateDescent(ctx, math.Ldexp(s.radius, -try), guideSweeps); b != nil {
 			if period := len(s.stages); s.Steady {
 				b.steps, b.terminal = b.steps[:period], b.steps[0].value
 			}

@@ -78,7 +78,7 @@ func Solve(ctx context.Context, p Problem, options lq.Options) (*Design, error) 
 		return nil, err
 	}
 	if s.radius == 0 {
-		return s.unguarded(), nil
+		return s.nominalDesign(), nil
 	}
 	d, proved, err := s.design(ctx, options)
 	if d != nil || err != nil {
@@ -95,7 +95,7 @@ func Rough(ctx context.Context, p Problem) []*mat.Dense {
 	if err != nil || s.radius == 0 {
 		return nil
 	}
-	found := s.descend(ctx, s.radius, guideSweeps)
+	found := s.coordinateDescent(ctx, s.radius, guideSweeps)
 	if found == nil {
 		return nil
 	}
@@ -135,7 +135,7 @@ func newSetting(ctx context.Context, p Problem) (s *setting, err error) {
 		}
 		s.stages[k] = s.stageAt(k)
 	}
-	s.weigh()
+	s.setObjective()
 	return s, nil
 }
 
@@ -156,9 +156,9 @@ func (s *setting) stageAt(k int) (st stage) {
 	return st
 }
 
-// weigh puts most of the objective on the Initial state, and the rest on all the others alike, so that the gains
+// setObjective puts most of the objective on the Initial state, and the rest on all the others alike, so that the gains
 // serve from anywhere.
-func (s *setting) weigh() {
+func (s *setting) setObjective() {
 	const others, negligible = 0.1, 1e-9
 	value, x := s.nominal.Value, mat.NewVecDense(s.n, s.Initial)
 	fromInitial := mat.Inner(x, value, x)
@@ -176,12 +176,12 @@ func (s *setting) weigh() {
 	}
 }
 
-func (s *setting) unguarded() *Design {
+func (s *setting) nominalDesign() *Design {
 	s.nominal.StandIn = lq.NoUncertainty
-	return s.conclude(s.nominal)
+	return s.withBound(s.nominal)
 }
 
-func (s *setting) conclude(d *lq.Design) *Design {
+func (s *setting) withBound(d *lq.Design) *Design {
 	x := mat.NewVecDense(len(s.Initial), s.Initial)
 	return &Design{
 		Design: d, Bound: mat.Inner(x, d.Value, x), Confidence: s.Region.Confidence(s.radius), Objective: 1,
@@ -237,13 +237,13 @@ func (s *setting) design(ctx context.Context, options lq.Options) (d *Design, pr
 // withoutProgram finds multipliers from the recursion alone. Those of a periodic plant are seldom the best.
 func (s *setting) withoutProgram(ctx context.Context) *bound {
 	if !s.Steady {
-		return s.descend(ctx, s.radius, thoroughSweeps)
+		return s.coordinateDescent(ctx, s.radius, thoroughSweeps)
 	}
 	if len(s.stages) > 1 {
-		return s.lasting(ctx, s.radius, exactly)
+		return s.steadyBound(ctx, s.radius, tightStop)
 	}
-	if start := s.lasting(ctx, s.radius, roughly); start != nil {
-		return s.sound(ctx, s.search(ctx, start.multiplier(0)))
+	if start := s.steadyBound(ctx, s.radius, looseStop); start != nil {
+		return s.awayFromPole(ctx, s.bestSteadyBound(ctx, start.multiplier(0)))
 	}
 	return nil
 }
@@ -254,9 +254,9 @@ func (s *setting) largestCaution(ctx context.Context) float64 {
 	works := func(caution float64) bool {
 		radius := s.radius * caution / s.Caution
 		if s.Steady {
-			return s.lasting(ctx, radius, roughly) != nil
+			return s.steadyBound(ctx, radius, looseStop) != nil
 		}
-		return s.descend(ctx, radius, guideSweeps) != nil
+		return s.coordinateDescent(ctx, radius, guideSweeps) != nil
 	}
 	low, high := s.Caution/2, s.Caution
 	for ; !works(low); low, high = low/4, low {
@@ -278,15 +278,15 @@ func (s *setting) largestCaution(ctx context.Context) float64 {
 
 // leastKnown is the signal whose coefficients are least certain, with each signal at the size that has a unit cost.
 func (s *setting) leastKnown() int {
-	doubts := make([]float64, s.n+s.m)
+	variances := make([]float64, s.n+s.m)
 	for k, st := range s.stages {
-		for j := range doubts {
+		for j := range variances {
 			if cost := s.nominal.QFunction[k].At(j, j); cost > 0 {
 				for i := range st.columns.Rows {
-					doubts[j] += st.columns.At(i, j) * st.columns.At(i, j) / cost
+					variances[j] += st.columns.At(i, j) * st.columns.At(i, j) / cost
 				}
 			}
 		}
 	}
-	return matrix.Largest(doubts)
+	return matrix.Largest(variances)
 }

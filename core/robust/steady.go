@@ -8,23 +8,23 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// effort says when a value has stopped rising: by its change over a period, within a number of steps.
-type effort struct {
-	still float64
-	steps int
+// stoppingRule says when a value has stopped rising: by its change over a period, within a number of steps.
+type stoppingRule struct {
+	tolerance float64
+	steps     int
 }
 
 // A bound that is shown must be exact. A rough one tells whether there is any.
-var exactly, roughly = effort{1e-12, 200_000}, effort{1e-5, 5000}
+var tightStop, looseStop = stoppingRule{1e-12, 200_000}, stoppingRule{1e-5, 5000}
 
-// settle repeats the period from the nominal value, which is below every bound, until the value stops rising.
-func (s *setting) settle(ctx context.Context, b *bound, choose func(k int) float64, until effort) bool {
+// iterateToSteady repeats the period from the nominal value, which is below every bound, until the value stops rising.
+func (s *setting) iterateToSteady(ctx context.Context, b *bound, choose func(k int) float64, stop stoppingRule) bool {
 	// Rounding may keep it from ever being still. It has settled too if the changes are slight and no longer fall.
 	// A value that keeps dropping back comes from a multiplier that is too small.
 	const slight, patience, mostDrops, fewestPeriods = 1e-7, 100, 200, 50
 	matrix.LoadSym(&b.terminal, s.nominal.Value)
 	least, since, before, drops := math.Inf(1), 0, 0.0, 0
-	for range max(until.steps/len(b.steps), fewestPeriods) {
+	for range max(stop.steps/len(b.steps), fewestPeriods) {
 		if ctx.Err() != nil || !s.sweep(b, choose) || !(b.objective <= Useless) {
 			return false
 		}
@@ -37,7 +37,7 @@ func (s *setting) settle(ctx context.Context, b *bound, choose func(k int) float
 		if change < least {
 			least, since = change, 0
 		}
-		if change < until.still || change < slight && since > patience {
+		if change < stop.tolerance || change < slight && since > patience {
 			return true
 		}
 		if b.objective < before && change > slight {
@@ -52,42 +52,42 @@ func (s *setting) settle(ctx context.Context, b *bound, choose func(k int) float
 	return false
 }
 
-// lasting returns a bound that holds for ever, or nil. It takes multipliers that hold for some periods, and raises
+// steadyBound returns a bound that holds for ever, or nil. It takes multipliers that hold for some periods, and raises
 // them all alike if it must. That widens the region that has a bound, and raises the bound.
-func (s *setting) lasting(ctx context.Context, radius float64, until effort) *bound {
+func (s *setting) steadyBound(ctx context.Context, radius float64, stop stoppingRule) *bound {
 	const most, room = 100, 20
-	found := s.descend(ctx, radius, guideSweeps)
+	found := s.coordinateDescent(ctx, radius, guideSweeps)
 	if found == nil {
 		return nil
 	}
 	b := &bound{radius: radius, steps: make([]step, len(s.stages))}
 	for _, factor := range []float64{1, min(most, Useless/room/found.objective)} {
-		if s.settle(ctx, b, func(k int) float64 { return factor * found.multiplier(k) }, until) {
+		if s.iterateToSteady(ctx, b, func(k int) float64 { return factor * found.multiplier(k) }, stop) {
 			return b
 		}
 	}
 	return nil
 }
 
-// sound returns a time-invariant bound as it is if it passes the check, and otherwise that for a multiplier a little
-// larger. The best one may be so near an eigenvalue that the recursion loses its digits.
-func (s *setting) sound(ctx context.Context, b *bound) *bound {
+// awayFromPole returns a time-invariant bound as it is if it passes the check, and otherwise that for a multiplier a
+// little larger. The best one may be so near an eigenvalue that the recursion loses its digits.
+func (s *setting) awayFromPole(ctx context.Context, b *bound) *bound {
 	const raised = 1.02
 	if b == nil || s.checked(b, 1).Status != lq.NotConverged {
 		return b
 	}
 	other := &bound{radius: b.radius, steps: make([]step, 1), bracketed: true}
-	if !s.settle(ctx, other, func(int) float64 { return raised * b.multiplier(0) }, exactly) {
+	if !s.iterateToSteady(ctx, other, func(int) float64 { return raised * b.multiplier(0) }, tightStop) {
 		return b
 	}
 	other.slack = min(1, b.slack+math.Abs(other.objective/b.objective-1))
 	return other
 }
 
-// search finds the one multiplier of a time-invariant plant in steady state, by golden sections of its logarithm. The
-// objective is convex in 1/λ, so its values at the ends of the last bracket bound the slack. It returns nil if no
-// multiplier at or a little above the start gives a bound.
-func (s *setting) search(ctx context.Context, start float64) *bound {
+// bestSteadyBound finds the one multiplier of a time-invariant plant in steady state, by golden sections of its
+// logarithm. The objective is convex in 1/λ, so its values at the ends of the last bracket bound the slack. It returns
+// nil if no multiplier at or a little above the start gives a bound.
+func (s *setting) bestSteadyBound(ctx context.Context, start float64) *bound {
 	const stride, mostStrides, mostRaises, narrow, nearEdge, golden = 1.0, 12, 4, 5e-4, 0.02, 0.381966
 	type point struct {
 		at float64
@@ -95,7 +95,7 @@ func (s *setting) search(ctx context.Context, start float64) *bound {
 	}
 	try := func(at float64) point {
 		b := &bound{radius: s.radius, steps: make([]step, 1)}
-		if !s.settle(ctx, b, func(int) float64 { return math.Exp(at) }, exactly) {
+		if !s.iterateToSteady(ctx, b, func(int) float64 { return math.Exp(at) }, tightStop) {
 			b.objective = math.Inf(1)
 		}
 		return point{at, b}
