@@ -72,6 +72,11 @@ linters:
           files: ["**/core/learn/**", "**/core/loop/**", "**/core/robust/**", "!$test"]
           deny:
             - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
+        design-from-models:
+          files: ["**/internal/{linear,law,challenge,design,verdict,compact}/**", "!$test"]
+          deny:
+            - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
+            - { pkg: lqtui/internal/evaluate, desc: a law is designed and judged apart from the beds that it runs on }
         below-lq:
           files: ["**/core/ident/**", "**/core/sdp/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**"]
           deny:

@@ -54,7 +54,7 @@ func (c Cost) Of(run Motion) (total float64) {
 // Remembering is the same feedback, written for a longer history.
 func (c *Controller) Remembering(history int) *Controller {
 	longer := &Controller{
-		States: c.States, Inputs: c.Inputs, Periodic: c.Periodic, History: history, Integrated: slices.Clone(c.Integrated),
+		States: c.States, Inputs: c.Inputs, Periodic: c.Periodic, History: history, Integrated: c.Integrated,
 	}
 	still := ident.Predictor{Layout: longer.Layout(), Rows: Model{mat.NewDense(c.States, 1, nil)}}
 	longer.Gains = linear.Close(still.System(), c.Linear(), len(c.Gains)).Gains

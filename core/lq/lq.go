@@ -76,6 +76,18 @@ type Design struct {
 	Unknowns, Inequalities int
 	// StandIn is why the recursion gave the gains of a method that has a semidefinite program, and zero if it did not.
 	StandIn StandIn
+	// Certificate is nil unless the design guards against the error of its model.
+	Certificate *Certificate
+}
+
+// Certificate bounds a design's cost on every plant in a region. Value and QFunction are then bounds too.
+type Certificate struct {
+	// Bound is on the cost from the initial state, and Confidence is the probability that the plant is in the region.
+	Bound, Confidence float64
+	// Nominal is the least cost from that state on the model itself.
+	Nominal float64
+	// Objective is what the design minimises, over its value for the nominal design.
+	Objective float64
 }
 
 // Algorithm is what gave a design's gains.

@@ -4,7 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/core/robust"
 )
 
 // Method is a way to design.
@@ -47,6 +49,11 @@ type Given struct {
 	Fit     *lq.Fit
 	Cost    lq.Cost
 	Options lq.Options
+	// Region, if set, gives the plants that the data allow. A method with guarantees guards against the Caution's share
+	// of it, with most weight on the Initial state.
+	Region  func() (*ident.Region, error)
+	Caution float64
+	Initial []float64
 }
 
 // Traits say what a method needs, how it runs and how it is checked.
@@ -58,8 +65,7 @@ type Traits struct {
 	// Recursion says that it is the Riccati recursion, so that it is checked by its residuals alone. Every
 	// other method is also compared with the recursion.
 	Recursion bool
-	// Guarantees says that it guards against the error of the fit, by package robust. Design and Steady are then
-	// those with no error.
+	// Guarantees says that it guards against the error of the fit, by package robust.
 	Guarantees bool
 	// Design works over a finite horizon. Steady, if the method has it, works over an infinite one. Only such
 	// methods design for a Model that is not the Fit's own, as one with integral action is.
@@ -118,7 +124,7 @@ var methods = [...]Traits{
 	},
 	Robust: {
 		Name: "robust", Basis: OnFit, Guarantees: true,
-		Design: byRecursion, Steady: bySteadyRecursion,
+		Design: withGuarantee(byRecursion, false), Steady: withGuarantee(bySteadyRecursion, true),
 		bytes: func(p *Problem, _ int) float64 { return 4 * p.programBytes(0) },
 	},
 	Learn: {
@@ -143,6 +149,33 @@ func onFit(
 ) func(context.Context, Given) (*lq.Design, error) {
 	return func(ctx context.Context, in Given) (*lq.Design, error) {
 		return design(ctx, in.Fit, in.Cost, in.Options)
+	}
+}
+
+// withGuarantee is method robust, which with no region is the nominal design.
+func withGuarantee(
+	nominal func(context.Context, Given) (*lq.Design, error), steady bool,
+) func(context.Context, Given) (*lq.Design, error) {
+	return func(ctx context.Context, in Given) (*lq.Design, error) {
+		if in.Region == nil {
+			return nominal(ctx, in)
+		}
+		region, err := in.Region()
+		if err != nil {
+			return nil, err
+		}
+		d, err := robust.Solve(ctx, robust.Problem{
+			Model: in.Model, Cost: in.Cost, Steady: steady, Region: region, Caution: in.Caution, Initial: in.Initial,
+		}, in.Options)
+		if err != nil {
+			return nil, err
+		}
+		if d.Status != lq.NotConverged { // otherwise the bound has failed its check
+			d.Certificate = &lq.Certificate{
+				Bound: d.Bound, Confidence: d.Confidence, Nominal: d.Nominal, Objective: d.Objective,
+			}
+		}
+		return d.Design, nil
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/law"
 	"lqtui/sessions/internal/collect"
 	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
@@ -28,7 +29,7 @@ type Analysis struct {
 
 	// instruments is nil unless they were tried.
 	instruments *ident.Instruments
-	tests       *tests
+	fits        *fitCache
 	// outdated asks for the ways of [secondRevision], to make a stored design again.
 	outdated bool
 }
@@ -49,37 +50,42 @@ func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) 
 	if err := s.records().CheckSize(); err != nil {
 		return nil, err
 	}
-	p, a := s.Problem, &Analysis{Setup: s, tests: &tests{}}
-	if p.Design.Method.Learns() {
-		return a, a.assessForLearning(ctx)
+	a := &Analysis{Setup: s, fits: &fitCache{}}
+	if err := s.approach().assess(ctx, a, stored); err != nil {
+		return nil, err
 	}
+	return a, ctx.Err()
+}
+
+func (linearModel) assess(ctx context.Context, a *Analysis, stored *Summary) error {
+	p := a.Problem
 	data, missing, err := a.centred(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	history := p.Data.History
 	if stored != nil {
 		history = stored.History
 	} else if p.Data.AutoHistory {
-		choice, err := a.tests.historyChoice(ctx, data, p.Cost.Horizon)
+		choice, err := a.fits.historyChoice(ctx, data, p.Cost.Horizon)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		history = choice.Best
 	}
 	fit, err := ident.AssessHistory(ctx, data, p.Cost.Horizon, history)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	a.Fit, a.Shortfall = (*lq.Fit)(fit), cmp.Or(fit.Shortfall(), missing)
 	if err := a.demandProducts(ctx); err != nil {
-		return nil, err
+		return err
 	}
 	if fit.Shortfall() != nil {
 		a.advise(ctx)
-		return a, ctx.Err()
+		return nil
 	}
-	if !collect.FoundLinear(ctx, s.records()) {
+	if !collect.FoundLinear(ctx, a.records()) {
 		a.Diagnosis = fit.Diagnose(ctx)
 	}
 	if stored != nil {
@@ -88,10 +94,10 @@ func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) 
 		fit, err = a.bestEstimate(ctx)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	a.Fit = (*lq.Fit)(fit)
-	return a, ctx.Err()
+	return nil
 }
 
 // centred returns the data about the centre, which it finds if the problem leaves it to the data. The shortfall
@@ -104,7 +110,7 @@ func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, err
 	if !p.Data.AutoCenter && !p.Data.AutoInput || trimmed || len(data.Runs) == 0 {
 		return data, nil, nil
 	}
-	choice, err := a.tests.historyChoice(ctx, data, p.Cost.Horizon)
+	choice, err := a.fits.historyChoice(ctx, data, p.Cost.Horizon)
 	if err != nil {
 		return data, nil, err
 	}
@@ -133,7 +139,7 @@ func (s *Setup) SameData(other *Setup) bool {
 	p, q := s.Problem, other.Problem
 	// A fit with a period serves every horizon that covers the period.
 	sameSteps := p.Cost.Horizon == q.Cost.Horizon || p.Period > 0 && min(p.Cost.Horizon, q.Cost.Horizon) >= p.Period
-	sameSteps = p.Design.Method.Learns() == q.Design.Method.Learns() && (sameSteps || p.Design.Method.Learns())
+	sameSteps = s.approach() == other.approach() && (sameSteps || s.approach() == learnedMotion{})
 	sameRuns := func(a, b Experiment) bool { return record.Same(a.Run.X, b.Run.X) && a.Ended == b.Ended }
 	return sameSteps && p.Period == q.Period && reflect.DeepEqual(p.Data, q.Data) &&
 		poolingOf(p) == poolingOf(q) && p.Samples() == q.Samples() && slices.Equal(p.Signals(), q.Signals()) &&
@@ -149,12 +155,10 @@ func (a *Analysis) Method() problem.Method {
 
 // StateNames names the parts of the state that the gains act on.
 func (a *Analysis) StateNames() []string {
-	p := a.Problem
-	names := a.Fit.Ident().Layout().Names(p.States, p.Inputs)
-	for _, state := range p.Target.Integral {
-		names = append(names, "sum("+p.States[state]+")")
-	}
-	return names
+	p, history := a.Problem, law.History{PastStates: a.Fit.History, PastInputs: a.Fit.History}
+	estimator := law.Estimator{History: history, Sums: law.Sums{States: p.Target.Integral}}
+	estimator.States, estimator.Inputs = p.Dims()
+	return estimator.Names(p.States, p.Inputs)
 }
 
 // advise improves a shortfall's advice with what is known beyond the window.
@@ -234,4 +238,13 @@ func (a *Analysis) firstGoodStart(ctx context.Context) int {
 		}
 	}
 	return 0
+}
+
+// demandProducts holds the data to the higher needs of a method that fits quadratic
+// functions. A design too large to be made is left for [Analysis.Ready] to refuse.
+func (a *Analysis) demandProducts(ctx context.Context) (err error) {
+	if a.Problem.Design.Method.FitsQuadratics() && a.checkSize() == nil {
+		a.Shortfall, err = a.Fit.QuadraticShortfall(ctx)
+	}
+	return err
 }

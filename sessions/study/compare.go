@@ -10,6 +10,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/internal/evaluate"
 	"lqtui/sessions/internal/compare"
 	"lqtui/sessions/problem"
 )
@@ -182,7 +183,7 @@ func runAttempt(ctx context.Context, a *Attempt, setup *Setup, judge *Analysis) 
 		return err
 	}
 	o := &Outcome{Analysis: analysis}
-	if err := o.design(ctx, setup.Problem.Design.Options); err != nil {
+	if err := o.design(ctx, o.designer(o.Method())); err != nil {
 		return err
 	}
 	d := o.Design
@@ -192,24 +193,25 @@ func runAttempt(ctx context.Context, a *Attempt, setup *Setup, judge *Analysis) 
 		a.Failure = fmt.Sprintf("not converged: after %s", english.Count(d.Iterations, "iteration"))
 		return nil
 	}
-	o.steps = o.runSteps(ctx)
-	response, _, err := o.closeLoop(cmp.Or(judge, analysis).runner(ctx, o.Controller()))
+	judge = cmp.Or(judge, analysis)
+	c := candidate{Analysis: judge, law: o.made.Law, task: o.taskOf(ctx, o.made)}
+	var onFit evaluate.Bed
+	if judge.Problem.Plant == nil {
+		c.model = judge.fittedModel().System()
+		onFit = evaluate.OnModel(c.model)
+	}
+	response, err := c.task.Run(ctx, c.law, judge.bed(onFit))
 	if err != nil {
-		return err
+		return judge.Problem.Explain(err)
 	}
 	a.Cost = ifFinite(response.Cost())
-	judged := &Outcome{Analysis: cmp.Or(judge, analysis), Design: d, Course: o.Course}
-	a.Stable = a.Cost != nil && judged.trueRadius(ctx) < 1
+	if judge.Problem.Plant == nil {
+		a.Stable = a.Cost != nil && c.radiusOn(c.model) < 1
+	} else {
+		a.Stable = a.Cost != nil && c.radiusOnPlant(ctx) < 1
+	}
 	if a.Cost == nil {
 		a.Failure = fmt.Sprintf("diverged: at step %d", response.Steps())
 	}
 	return nil
-}
-
-// trueRadius is that of the loop on the plant, or with none on the fit.
-func (o *Outcome) trueRadius(ctx context.Context) float64 {
-	if o.Problem.Plant == nil {
-		return o.ownRadius()
-	}
-	return o.radiusOnPlant(ctx)
 }

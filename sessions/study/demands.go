@@ -36,7 +36,7 @@ func (o *Outcome) warnOfCourse() {
 	if !p.Design.Method.UsesData() || !o.Measured() || o.has(BeyondLimit) || o.Fit.Noise == nil {
 		return
 	}
-	figures := o.tests.signals(o.Fit.Data())
+	figures := o.signals()
 	for i, reach := range figures.reach {
 		mean := figures.means[n+i]
 		known := lq.Range{Low: mean - farBeyond*reach, High: mean + farBeyond*reach}
@@ -103,23 +103,23 @@ func (o *Outcome) warnOfStateLimits() {
 
 // drift is how the plant leaves the centre, unless that is a disturbance: a drift that begins only after the
 // experiments, and so leaves their fit as it is.
-func (o *Outcome) drift() *problem.Drift {
-	if o.disturbance() != nil {
+func (a *Analysis) drift() *problem.Drift {
+	if a.disturbance() != nil {
 		return nil
 	}
-	drift := o.Problem.Drift()
-	if drift == nil || len(o.Active) == 0 || o.Active[0].Length == 0 {
+	drift := a.Problem.Drift()
+	if drift == nil || len(a.Active) == 0 || a.Active[0].Length == 0 {
 		return drift
 	}
 	// What is slight beside experiments of the default size may not be beside smaller ones.
 	local := *drift
-	local.Slight = drift.Slight && drift.Size <= collect.LinearEnough*o.Active[0].Scale[drift.State]
+	local.Slight = drift.Slight && drift.Size <= collect.LinearEnough*a.Active[0].Scale[drift.State]
 	return &local
 }
 
-func (o *Outcome) disturbance() *problem.Drift {
-	drift := o.Problem.Drift()
-	if drift == nil || drift.Slight || drift.Step < max(1, o.Reach()) {
+func (a *Analysis) disturbance() *problem.Drift {
+	drift := a.Problem.Drift()
+	if drift == nil || drift.Slight || drift.Step < max(1, a.Reach()) {
 		return nil
 	}
 	return drift

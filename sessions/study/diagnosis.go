@@ -10,6 +10,8 @@ import (
 	"lqtui/core/lq"
 	"lqtui/core/robust"
 	"lqtui/core/sim"
+	"lqtui/internal/design"
+	"lqtui/internal/verdict"
 	"lqtui/sessions/problem"
 )
 
@@ -24,12 +26,12 @@ const (
 	gentlerTries = 3
 )
 
-// diagnose finds why a design is not supported, and one next step.
-func (o *Outcome) diagnose(ctx context.Context, found ruling) error {
+// diagnose finds why a design is not supported, and one next step. A cause may have been shown by the rule itself.
+func (o *Outcome) diagnose(ctx context.Context, shown Code) error {
 	p, t := o.Problem, &o.Trust
 	_, nonlinear := p.Plant.(*sim.Nonlinear)
 	switch {
-	case found.cause == NoRedundancy:
+	case shown == NoRedundancy:
 		t.Cause, t.Advice = NoRedundancy, "add experiments, or record longer ones"
 	case o.has(UncontrollableMode):
 		t.Cause, t.Reason = UncontrollableMode, "an unstable mode is out of the inputs' reach"
@@ -37,7 +39,7 @@ func (o *Outcome) diagnose(ctx context.Context, found ruling) error {
 	case p.Limits.U != nil && o.Loop.Failure != nil && o.Predicted == nil:
 		t.Cause, t.Reason = Saturation, "the limited input cannot recover the plant from x0"
 		t.Advice = "start nearer to the target, or widen limits.u"
-	case found.cause == ShortHorizon:
+	case shown == ShortHorizon:
 		t.Cause, t.Reason = ShortHorizon, "the cost gives the design no reason to settle a mode within the horizon"
 		t.Advice = "lengthen the horizon, or weight every state"
 		if p.Cost.Discount < 1 && (p.Steady || math.Pow(p.Cost.Discount, float64(p.Cost.Horizon)) < forgotten) {
@@ -47,28 +49,27 @@ func (o *Outcome) diagnose(ctx context.Context, found ruling) error {
 	case o.disturbance() != nil && o.Fit.Noise == nil:
 		t.Cause, t.Reason, t.Advice = Offset, "a disturbance acts on the plant",
 			"name the states to hold in target.integral, or raise cost.Qi"
-	case nonlinear && !o.Measured() && len(p.Hidden) == 0 && !p.Design.Method.Learns() && !o.Noisy():
+	case nonlinear && !o.Measured() && len(p.Hidden) == 0 && !o.Noisy():
 		return o.adviseOperatingPoint(ctx)
 	case !p.Design.Method.UsesData():
 		t.Cause, t.Reason, t.Advice = Offset, "the centre is no equilibrium", "correct data.center"
 	default:
-		return o.diagnoseData(ctx, found)
+		return o.diagnoseData(ctx, shown)
 	}
 	return nil
 }
 
-func (o *Outcome) diagnoseData(ctx context.Context, found ruling) error {
+func (o *Outcome) diagnoseData(ctx context.Context, shown Code) error {
 	p, t, pattern := o.Problem, &o.Trust, o.Diagnosis
 	challenger, err := o.challenger(ctx)
 	if err != nil {
 		return err
 	}
-	offset := found.cause == Offset || !p.Data.Mean && challenger.Missing() == 0 &&
-		challenger.Offset() > tolerableOffset
+	offset := shown == Offset || o.offset(challenger) > thresholds.Offset
 	longer := (o.Measured() || len(p.Hidden) > 0) && o.needsLongerHistory(challenger.Choice)
 	onlyNoise := o.instruments != nil && o.instruments.Valid
-	unmoved := o.Measured() && t.Validation != nil && slices.Max(t.Validation.Scores) <= leastScore
-	slowest := o.tests.signals(o.Fit.Data()).slowest
+	unmoved := o.Measured() && t.Validation != nil && slices.Max(t.Validation.Scores) <= thresholds.LeastScore
+	slowest := o.signals().slowest
 	switch {
 	case offset:
 		t.Cause, t.Reason = Offset, "the plant does not rest at the centre"
@@ -80,13 +81,13 @@ func (o *Outcome) diagnoseData(ctx context.Context, found ruling) error {
 	case unmoved && !longer:
 		t.Cause, t.Reason = Noise, "the inputs explain next to nothing of what the states do"
 		t.Advice = "check that states and inputs are not swapped, or excite the inputs more"
-	case pattern.Doubt == ident.Nonlinear && (pattern.Share > clearPattern || !longer):
+	case pattern.Doubt == ident.Nonlinear && (pattern.Share > thresholds.ClearPattern || !longer):
 		t.Cause, t.Reason = Nonlinear, "the plant is not linear over these experiments"
 		t.Advice = "record smaller motions about one operating point"
-	case pattern.Doubt == ident.Drifting && (pattern.Share > clearPattern || !longer):
+	case pattern.Doubt == ident.Drifting && (pattern.Share > thresholds.ClearPattern || !longer):
 		t.Cause, t.Reason = TimeVarying, "the plant changes during the experiments"
 		t.Advice = "remove period, and run several experiments"
-	case longer && !onlyNoise || found.cause == MissingState:
+	case longer && !onlyNoise || shown == MissingState:
 		t.Cause, t.Reason = MissingState, "the plant has a delay, or a state that is not measured"
 		o.adviseSetting(problem.DataHistory, problem.Text(problem.Auto))
 	case onlyNoise && o.instruments.Better && o.Fit.Ident().Estimator() != ident.InstrumentalVariables:
@@ -113,8 +114,8 @@ func (o *Outcome) diagnoseData(ctx context.Context, found ruling) error {
 }
 
 // needsLongerHistory reports whether a longer history than the design's predicts clearly better.
-func (o *Outcome) needsLongerHistory(choice ident.HistoryChoice) bool {
-	h := o.Fit.History
+func (a *Analysis) needsLongerHistory(choice ident.HistoryChoice) bool {
+	h := a.Fit.History
 	return choice.Best > h && choice.Errors[choice.Best] < tellingHistory*choice.Errors[h]
 }
 
@@ -156,7 +157,7 @@ func (o *Outcome) adviseDefaultEstimator() {
 
 // adviseSafer replaces the advice by a design that asks less of the model, if it finds one that does better.
 func (o *Outcome) adviseSafer(ctx context.Context) error {
-	if o.cautious() || o.Problem.Design.Basis() != problem.OnFit {
+	if o.Guarantee.cautious() || o.Problem.Design.Basis() != problem.OnFit {
 		return nil
 	}
 	if o.Measured() && o.Problem.Period > 0 && o.Guarantee == nil {
@@ -168,38 +169,29 @@ func (o *Outcome) adviseSafer(ctx context.Context) error {
 }
 
 // adviseRobust tries method robust with less and less caution.
-func (o *Outcome) adviseRobust(ctx context.Context) (err error) {
+func (o *Outcome) adviseRobust(ctx context.Context) error {
 	asRobust := *o.Problem
 	asRobust.Design.Method = problem.Robust
-	r, unknown := o.RobustProblem()
+	_, unknown := o.region()
 	if _, tooLarge := asRobust.ForHistory(o.Fit.History); unknown != nil || tooLarge != nil {
 		return nil
 	}
-	for _, r.Caution = range []float64{1, 0.3, 0.1} {
-		other := &Outcome{
-			Analysis: o.Analysis, Course: o.Course, steps: o.steps, Open: o.Open,
-			Guarantee: &Guarantee{Caution: r.Caution},
-		}
-		other.Design = &lq.Design{Gains: robust.Rough(ctx, r)}
-		if other.Design.Gains == nil {
-			continue
-		}
-		var found ruling
-		if o.Measured() {
-			found, err = other.ruleOnData(ctx, &Trust{Validation: o.Trust.Validation})
-		} else if other.Loop, _, err = other.closeLoop(o.runner(ctx, other.Controller())); err == nil &&
-			other.Loop.Cost() < o.Loop.Cost() {
-			found = other.ruleOnPlant(ctx)
-		}
+	for _, caution := range []float64{1, 0.3, 0.1} {
+		rough := design.Designer{Gains: func(ctx context.Context, p design.Program) (*lq.Design, error) {
+			r, err := o.robustProblem(p)
+			r.Caution = caution
+			return &lq.Design{Gains: robust.Rough(ctx, r)}, err
+		}}
+		supported, err := o.supports(ctx, rough, o.Problem.Cost, &Guarantee{Caution: caution})
 		if err != nil {
 			return err
 		}
-		if found.verdict == Supported {
+		if supported {
 			otherwise := o.Trust.Advice
 			if o.Guarantee == nil {
 				o.adviseSetting(problem.DesignMethod, problem.Text(problem.Robust.String()))
 			}
-			o.adviseSetting(problem.DesignCaution, problem.Number(r.Caution))
+			o.adviseSetting(problem.DesignCaution, problem.Number(caution))
 			o.Trust.Advice += ", or " + otherwise
 			break
 		}
@@ -219,21 +211,15 @@ func (o *Outcome) adviseGentler(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		gentler := *o.Analysis
-		if gentler.Setup, err = state.Setup(o.Setup); err != nil {
+		gentler, err := state.Setup(o.Setup)
+		if err != nil {
 			return nil // the weight has grown past what a problem may hold
 		}
-		other := &Outcome{Analysis: &gentler, Course: o.Course, steps: o.steps}
-		model := gentler.sized(gentler.Fit.Ident().Predictor())
-		other.Design, err = gentler.designBy(ctx, problem.DataRiccati, model, o.Course.IntegralWeights, lq.Options{})
-		if err != nil || other.Design.Gains == nil {
-			return ctx.Err()
-		}
-		found, err := other.ruleOnData(ctx, &Trust{Validation: o.Trust.Validation})
+		supported, err := o.supports(ctx, o.designer(problem.DataRiccati), gentler.Problem.Cost, nil)
 		if err != nil {
 			return err
 		}
-		if found.verdict == Supported {
+		if supported {
 			otherwise := o.Trust.Advice
 			o.adviseSetting(change.Key, change.Value)
 			o.Trust.Advice += " for a gentler loop, or " + otherwise
@@ -241,4 +227,26 @@ func (o *Outcome) adviseGentler(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// supports reports whether another design for the same course would be supported: by measured data, or else by the
+// plant, on which it must cost less too.
+func (o *Outcome) supports(ctx context.Context, by design.Designer, cost lq.Cost, g *Guarantee) (bool, error) {
+	task := *o.made.Task
+	task.Cost, task.Course = cost, &o.Course
+	d, err := by.Make(ctx, o.made.Model, &task)
+	if err != nil || d.Gains == nil {
+		return false, ctx.Err()
+	}
+	other, err := o.rival(ctx, d.Law)
+	if err != nil {
+		return false, err
+	}
+	other.task.Cost, other.guarantee = cost, g
+	if !o.Measured() {
+		cheaper := other.loop.Cost() < o.Loop.Cost()
+		return cheaper && thresholds.Judge(verdict.Evidence{Plant: other.onPlant(ctx)}).Verdict == Supported, nil
+	}
+	data, err := other.onData(ctx)
+	return err == nil && thresholds.Judge(verdict.Evidence{Data: data}).Verdict == Supported, err
 }

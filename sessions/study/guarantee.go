@@ -1,17 +1,15 @@
 package study
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/core/robust"
+	"lqtui/internal/design"
 )
 
 // Guarantee is the bound of method robust.
@@ -60,64 +58,63 @@ func (o *Outcome) BoundGap() string {
 }
 
 // RobustProblem is the outcome's problem as package robust sees it.
-func (o *Outcome) RobustProblem() (robust.Problem, error) {
-	p := o.Problem
-	region, err := o.region()
+func (o *Outcome) RobustProblem() (robust.Problem, error) { return o.robustProblem(o.made.Program()) }
+
+func (a *Analysis) robustProblem(p design.Program) (robust.Problem, error) {
+	region, err := a.region()
+	return robust.Problem{
+		Model: p.Model, Cost: p.Cost, Steady: p.Steady, Initial: p.Initial, Region: region,
+		Caution: a.Problem.Design.Caution,
+	}, err
+}
+
+// region holds the plants that the data allow.
+func (a *Analysis) region() (region *ident.Region, err error) {
+	if a.outdated {
+		region, err = a.Fit.Ident().ApproximateRegion(a.Measured())
+	} else {
+		region, err = a.fits.region.get(func() (*ident.Region, error) { return a.Fit.Ident().Region(a.Measured()) })
+	}
 	if errors.Is(err, ident.ErrNoRegion) {
 		err = fmt.Errorf("robust needs to know the noise, and %w; "+
 			"add experiments, or with no history declare collect.noise or collect.disturbance", err)
 	}
-	if err != nil {
-		return robust.Problem{}, err
-	}
-	model := o.sized(o.Fit.Ident().Predictor())
-	n, m := p.Dims()
-	away := floats.SubTo(make([]float64, n), p.X0, o.Course.Target.At(0, n, m).X)
-	r := robust.Problem{
-		Region: region, Caution: p.Design.Caution, Steady: p.Steady,
-		Initial: append(model.Rest(away, nil), make([]float64, len(o.Course.IntegralWeights))...),
-	}
-	r.Model, r.Cost = o.program(model, o.Course.IntegralWeights)
-	return r, nil
+	return region, err
 }
 
-// designWithGuarantee runs method robust.
-func (o *Outcome) designWithGuarantee(ctx context.Context, options lq.Options) error {
-	p := o.Problem
-	r, err := o.RobustProblem()
-	if err != nil {
-		return err
+// guardedRegion is the region, unless it cannot carry the full guarantee that the problem asks for.
+func (a *Analysis) guardedRegion() (*ident.Region, error) {
+	region, err := a.region()
+	if err != nil || region.Lost == nil || a.Problem.Design.Caution < 1 {
+		return region, err
 	}
-	if lost := r.Region.Lost; lost != nil && r.Caution == 1 {
-		name := p.States[lost[0]]
-		return &NoGuarantee{Signal: name, Unmet: Unmet(fmt.Sprintf("there is no guarantee, since at some steps %s is "+
-			"lost in its sensor's noise; excite it more, or set a lower design.caution for gains that promise nothing",
-			name))}
-	}
-	d, err := robust.Solve(ctx, r, options)
-	if none, ok := errors.AsType[*robust.NoGuarantee](err); ok {
-		return o.explainNoGuarantee(none)
-	} else if mode, ok := errors.AsType[*lq.Unstabilisable](err); ok {
-		return o.explainUnstabilisable(mode, o.sized(o.Fit.Ident().Predictor()))
-	} else if err != nil {
-		return err
-	}
-	if d.Status == lq.NotConverged { // the bound has failed its check, so it is not shown
-		o.Design = d.Design
+	name := a.Problem.States[region.Lost[0]]
+	return nil, &NoGuarantee{Signal: name, Unmet: Unmet(fmt.Sprintf("there is no guarantee, since at some steps %s is "+
+		"lost in its sensor's noise; excite it more, or set a lower design.caution for gains that promise nothing", name))}
+}
+
+// guarantee is what a design's certificate promises for this problem. It is nil if there is none.
+func (a *Analysis) guarantee(c *lq.Certificate) *Guarantee {
+	if c == nil {
 		return nil
 	}
-	o.Design, o.Guarantee = d.Design, &Guarantee{
-		Stable: p.Steady && p.Cost.Discount == 1, Confidence: d.Confidence, Caution: r.Caution, Objective: d.Objective,
+	p := a.Problem
+	g := &Guarantee{
+		Stable: p.Steady && p.Cost.Discount == 1, Confidence: c.Confidence, Caution: p.Design.Caution,
+		Objective: c.Objective,
 	}
 	if !p.HasTask() {
-		o.Guarantee.Cost, o.Guarantee.Nominal = ifFinite(d.Bound), ifFinite(d.Nominal)
+		g.Cost, g.Nominal = ifFinite(c.Bound), ifFinite(c.Nominal)
 	}
-	return nil
+	return g
 }
 
-func (o *Outcome) explainNoGuarantee(none *robust.NoGuarantee) error {
-	p := o.Problem
-	names := slices.Concat(o.StateNames(), p.Inputs)
+// cautious reports whether the design gives up some cost for a guarantee. It may be called on nil.
+func (g *Guarantee) cautious() bool { return g != nil && g.Caution > 0 }
+
+func (a *Analysis) explainNoGuarantee(none *robust.NoGuarantee) error {
+	p := a.Problem
+	names := slices.Concat(a.StateNames(), p.Inputs)
 	signal, _, _ := strings.Cut(names[none.Signal], "(k-")
 	how, largest := "none was found", "no caution above 0 has one"
 	if none.Proved {

@@ -13,7 +13,9 @@ import (
 	"lqtui/core/lq"
 	"lqtui/core/plan"
 	"lqtui/core/sim"
+	"lqtui/internal/design"
 	"lqtui/internal/english"
+	"lqtui/internal/verdict"
 	"lqtui/sessions/internal/collect"
 	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
@@ -56,8 +58,11 @@ type LearnedRun struct {
 	Measured, Predicted *float64
 }
 
-// assessForLearning fits one linear model to all the samples. It serves only for the rank indicators.
-func (a *Analysis) assessForLearning(ctx context.Context) (err error) {
+// learnedMotion is the approach of method learn, which designs for the plant linearised along a planned motion.
+type learnedMotion struct{}
+
+// assess fits one linear model to all the samples. It serves only for the rank indicators.
+func (learnedMotion) assess(ctx context.Context, a *Analysis, _ *Summary) (err error) {
 	data := record.Whole(a.Problem, a.Active)
 	data.Period, a.Center = 1, a.Problem.Data.Center
 	if a.Fit, err = lq.Assess(ctx, data, 1); err != nil {
@@ -114,7 +119,9 @@ func (a *Analysis) learn(ctx context.Context) (*Learning, error) {
 	l := &Learning{Start: a.learningStart(beginnings), Chosen: -1, Status: lq.Unconfirmed}
 	task := learn.Task{Period: p.Period, Problem: plan.Problem{Cost: p.Cost, Initial: l.Start}}
 	task.Target = collect.LearningTarget(p)
-	task.Lower, task.Upper = a.limitsAboutCenter(p.Collect.Protocol.Limit)
+	limited := a.designTask()
+	limited.InputLimits = p.Collect.Protocol.Limit
+	task.Lower, task.Upper = limited.Bounds()
 
 	var last lq.Run
 	costs := task.Costs(runs)
@@ -131,7 +138,7 @@ func (a *Analysis) learn(ctx context.Context) (*Learning, error) {
 		l.Runs = append(l.Runs, run)
 	}
 	var err error
-	if l.surrogate, err = a.tests.surrogateOf(ctx, task.Samples(runs)); err == nil {
+	if l.surrogate, err = a.fits.surrogateOf(ctx, task.Samples(runs)); err == nil {
 		l.Next, err = task.Next(ctx, l.surrogate, runs, last)
 	}
 	if errors.Is(err, learn.ErrNoPlan) || errors.Is(err, lq.ErrInvalid) {
@@ -174,28 +181,27 @@ func (l *Learning) conclude(a *Analysis, task *learn.Task) {
 	}
 }
 
-// designByLearning gives the outcome the learned motion, and the gains along it.
-func (o *Outcome) designByLearning(ctx context.Context, options lq.Options) (err error) {
+// pose gives the task the learned motion, within the limits of the runs that measured it.
+func (learnedMotion) pose(ctx context.Context, o *Outcome, task *design.Task) (_ design.Model, err error) {
 	p := o.Problem
 	if o.Learning, err = o.learn(ctx); err != nil {
-		return err
+		return nil, err
 	}
-	l := o.Learning
-	o.Course.Target, o.Course.Held = collect.LearningTarget(p), true
+	l, course := o.Learning, &Course{Target: collect.LearningTarget(p), Held: true}
+	task.Course, task.Initial, task.InputLimits, task.Period = course, l.Start, p.Collect.Protocol.Limit, 0
 	if l.Status == lq.NotConverged {
-		o.Design = &lq.Design{Status: lq.NotConverged}
-		return nil
+		return nil, nil
 	}
 	motion, model := l.Next.Plan.Run, l.Next.Model
 	if l.Chosen >= 0 {
 		motion, model = l.Runs[l.Chosen].Plan, record.Unpack(o.Active[l.Chosen].Attempt.Model)
 	}
-	if o.Design, err = problem.Learn.Traits().Design(ctx,
-		problem.Given{Model: model, Cost: p.Cost, Options: options}); err != nil {
-		return err
+	n, m := p.Dims()
+	course.Nominal = lq.Motion(motion)
+	o.own.Open = func(center lq.Motion) sim.Testbed {
+		return &sim.Simulator{Plant: surrogatePlant{l.surrogate, center.At(0, n, m)}}
 	}
-	o.Design.Status, o.Course.Nominal, o.linearised = l.Status, lq.Motion(motion), model
-	return nil
+	return design.Samples{Predictor: design.Tabulated(model)}, nil
 }
 
 // surrogatePlant is a surrogate in the plant's own units.
@@ -214,30 +220,14 @@ func (s surrogatePlant) Step(k int, x, u, next []float64) error {
 	return nil
 }
 
-// evaluateLearned runs the controller on the plant, or with none on the surrogate, and judges it by the runs.
-func (o *Outcome) evaluateLearned(ctx context.Context) (err error) {
+// review judges a learned motion by its runs.
+func (learnedMotion) review(_ context.Context, o *Outcome) error {
 	p, l := o.Problem, o.Learning
-	n, m := p.Dims()
-	o.steps = p.Cost.Horizon
-	o.Trust = Trust{Verdict: Untested, Test: "learning failed", Routine: true}
 	if o.Design.Gains == nil {
+		o.Trust = Trust{Verdict: Untested, Test: "learning failed", Routine: true}
 		o.add(Finding{NotOptimal, o.Trouble()})
-		o.Open = &sim.Response{}
 		return nil
 	}
-	plant := p.Plant
-	if plant == nil {
-		plant = surrogatePlant{l.surrogate, o.Center.At(0, n, m)}
-	}
-	task := o.task(o.steps)
-	if o.Loop, err = task.Run(ctx, o.Controller(), &sim.Simulator{Plant: plant}, 0); err == nil {
-		o.Open, err = task.Run(ctx, o.idle(), &sim.Simulator{Plant: plant}, 0)
-	}
-	if err != nil {
-		return p.Explain(err)
-	}
-	o.Predicted = o.predictFrom(ctx, l.Start)
-	o.noteSettling(o.Loop)
 	o.judgeLearned()
 	o.warnOfStateLimits()
 	if !slices.Equal(l.Start, p.X0) && p.Spec.Has(problem.X0) {
@@ -253,37 +243,33 @@ func (o *Outcome) evaluateLearned(ctx context.Context) (err error) {
 }
 
 func (o *Outcome) judgeLearned() {
-	l, t := o.Learning, &o.Trust
-	latest := l.Runs[len(l.Runs)-1]
-	switch {
-	case l.Status == lq.Unconfirmed:
-		*t = Trust{
-			Verdict: Untested, Cause: Unconfirmed, Test: "this plan has not been run yet",
-			Advice: "run it, and add that run",
-		}
+	const moreRuns = 10
+	l, t, decisive := o.Learning, &o.Trust, len(o.Learning.Runs)-1
+	if l.Status == lq.OutOfExperiments {
+		decisive = l.Chosen
+	}
+	evidence := verdict.Evidence{Simulated: !o.Measured(), Learning: &verdict.Learning{
+		Unrun: l.Status == lq.Unconfirmed, Converged: l.Status == lq.Converged, Run: decisive + 1,
+		Measured: orNaN(l.Runs[decisive].Measured), Planned: l.Next.Plan.Cost,
+	}}
+	if o.Problem.Plant != nil {
+		evidence.Plant = &verdict.Run{Failure: failure(o.Loop)}
+	}
+	found := thresholds.Judge(evidence)
+	*t = Trust{Verdict: found.Verdict, Test: found.Test, Cause: found.Cause}
+	switch t.Verdict {
+	case Supported:
+		return
+	case Untested:
+		t.Advice = "run it, and add that run"
 		if l.Next.Plan.Restrained {
 			t.Reason = "it goes only as far as the runs so far can vouch for"
 		}
-	case o.Problem.Plant != nil && !o.Measured() && o.Loop.Failure != nil:
-		*t = Trust{
-			Verdict: Refuted, Cause: Diverged, Test: "on the plant the loop " + DescribeFailure(o.Loop.Failure,
-				o.Loop.Steps()), Advice: "run further rounds",
-		}
-	case l.Status == lq.Converged:
-		*t = Trust{
-			Verdict: Supported, Test: fmt.Sprintf("the last run cost %.5g, and the best plan in sight costs %.5g",
-				*latest.Measured, l.Next.Plan.Cost),
-		}
-	default:
-		*t = Trust{
-			Verdict: Doubtful, Cause: Unconfirmed, Reason: "the experiments ran out before the two agreed",
-			Test: fmt.Sprintf("the best run, number %d, cost %.5g, and the best plan in sight costs %.5g", l.Chosen+1,
-				*l.Runs[l.Chosen].Measured, l.Next.Plan.Cost),
-		}
-		const more = 10
-		o.adviseSetting(problem.LearnExperiments, problem.Number(float64(len(l.Runs)+more)))
+	case Refuted:
+		t.Advice = "run further rounds"
+	case Doubtful:
+		t.Reason = "the experiments ran out before the two agreed"
+		o.adviseSetting(problem.LearnExperiments, problem.Number(float64(len(l.Runs)+moreRuns)))
 	}
-	if t.Verdict != Supported {
-		o.add(t.finding())
-	}
+	o.add(t.finding())
 }

@@ -130,7 +130,7 @@ func (o *Outcome) driftsFromCentre() bool {
 	}
 	n, m := p.Dims()
 	center, next := o.Center.At(0, n, m), make([]float64, n)
-	return p.Plant.Step(p.Data.Start, center.X, center.U, next) != nil || !floats.EqualApprox(next, center.X, marginal)
+	return p.Plant.Step(p.Data.Start, center.X, center.U, next) != nil || !floats.EqualApprox(next, center.X, thresholds.Marginal)
 }
 
 // adviseAutomaticSizes adds to the next step that the experiments are run again, at sizes left to the collector.
@@ -159,7 +159,7 @@ func (o *Outcome) adviseLearning() {
 	}
 	o.adviseSetting(problem.DesignMethod, problem.Text(problem.Learn.String()))
 	if p.Steady {
-		o.adviseSetting(problem.Horizon, problem.Number(float64(o.steps)))
+		o.adviseSetting(problem.Horizon, problem.Number(float64(o.task.Steps)))
 	}
 	t.Advice += ", or start nearer"
 	t.Remedy.Drop = o.State.simulated()

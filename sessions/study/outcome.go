@@ -2,15 +2,18 @@ package study
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
+	"lqtui/core/loop"
 	"lqtui/core/lq"
-	"lqtui/core/plan"
 	"lqtui/core/sdp"
 	"lqtui/core/sim"
+	"lqtui/internal/design"
+	"lqtui/internal/evaluate"
 	"lqtui/sessions/problem"
 )
 
@@ -41,15 +44,14 @@ type Outcome struct {
 	Best       *sim.Response
 	Trial      *Trial
 
-	// steps is the length of the whole runs. In steady state they are then shortened, and finalErrors keeps the end.
-	steps       int
-	finalErrors []float64
-	settling    settling
+	// made is the design, task what it is run for, and own the bed of its own model. run is nil if there are no gains.
+	made *design.Design
+	task evaluate.Task
+	own  evaluate.Bed
+	run  *evaluate.Run
 	// trials are those that the verdict has taken in, and untried is the outcome as it was without them.
 	trials  []tried
 	untried *Outcome
-	// linearised is the plant along a learned motion.
-	linearised lq.Model
 }
 
 // Result is a controller, the evidence for it and its evaluation, with none of the work behind them.
@@ -97,7 +99,7 @@ func (o *Outcome) Result() Result {
 		Controller: o.Controller(),
 		Evidence: Evidence{
 			Trust: o.Trust, Method: o.Method(), Design: o.Design, Bands: o.Spread, Guarantee: o.Guarantee,
-			Findings: o.coded(),
+			Findings: o.allFindings(),
 		},
 		Evaluation: Evaluation{
 			Center: o.Center, Course: o.Course, Predicted: o.Predicted, Loop: o.Loop, Open: o.Open,
@@ -105,6 +107,16 @@ func (o *Outcome) Result() Result {
 			Optimum: o.Optimum, Best: o.Best, Trial: o.Trial,
 		},
 	}
+}
+
+// Controller is the design's, in the plant's own units.
+func (o *Outcome) Controller() *lq.Controller {
+	if o.made == nil || o.made.Design != o.Design { // a program has put its own gains here
+		open := lq.Describe(design.Open(o.designTask()).Law)
+		open.Gains = o.Design.Gains
+		return open
+	}
+	return lq.Describe(o.made.Law)
 }
 
 // Usable reports whether the method finished, and left gains.
@@ -143,27 +155,48 @@ func predict(d *lq.Design, x0 []float64) *float64 {
 	return ifFinite(mat.Inner(x, d.Value, x))
 }
 
-// predictFrom is the cost that the design predicts for a plant that has been at rest at x0. That is x0'W x0 only
-// with no target and no limit. With a history it is a small difference of large terms. In those cases the model is
-// run instead.
-func (o *Outcome) predictFrom(ctx context.Context, x0 []float64) *float64 {
-	if o.Learning != nil { // the plan's own cost, from wherever it begins
-		return ifFinite(
-			(&plan.Problem{Cost: o.Problem.Cost, Target: o.Course.Target}).Judge(lq.Run(o.Course.Nominal)).Cost)
+// Settling is the first step from which the states with a target stay within 2% of their steps, in the run from x0.
+// It reports false if that never happens. The design must have gains.
+func (o *Outcome) Settling() (step int, settles bool) { return o.run.SettlingStep, o.run.Settles }
+
+// FinalErrors is how far each state ends from its target. The design must have gains.
+func (o *Outcome) FinalErrors() []float64 { return slices.Clone(o.run.Final) }
+
+// SaturatedSteps counts the steps of the run from x0 at which an input is at its limit.
+func (o *Outcome) SaturatedSteps() int { return o.task.SaturatedSteps(o.Loop.Run, 0) }
+
+// ClosedLoop is the analysis of a design.
+type ClosedLoop struct {
+	// Loop has the first period's gains, held for ever on the design's own model. It says nothing of how well that
+	// model fits the plant.
+	*loop.Loop
+	// Overshoot and SteadyError are those of each measured state in the run from x0, which is on the plant if there is
+	// one. They are nil if that run fails, or is too slow to reach its steady state. Overshoot is a percentage of the
+	// distance at the start. It is NaN for a state that starts on its target or has none, and if the target moves.
+	// SteadyError is the state less its target at the end.
+	Overshoot, SteadyError []float64
+}
+
+// FeedbackLoop is the design's on its own model, made anew at each call. The error says why there is none.
+func (o *Outcome) FeedbackLoop(context.Context) (*loop.Loop, error) {
+	if o.Learning != nil {
+		return nil, errors.New("a learned motion has no poles or margins, since its loop changes at every step")
 	}
-	if o.Fit.History == 0 && !o.Problem.HasTask() && o.Guarantee == nil {
-		return predict(o.Design, x0)
+	if o.Problem.Period == 0 {
+		return nil, errors.New("poles and margins need a plant that repeats; set period = 1 if it does not vary")
 	}
-	model, err := o.designModel(ctx)
+	if o.Design.Gains == nil {
+		return nil, errors.New("there are no gains to analyse")
+	}
+	return loop.Between(o.made.Model.System(), o.made.Law.Linear(), o.Problem.Period)
+}
+
+// ClosedLoop analyses the design, anew at each call. The error says why there is no analysis.
+func (o *Outcome) ClosedLoop(ctx context.Context) (*ClosedLoop, error) {
+	closed, err := o.FeedbackLoop(ctx)
 	if err != nil {
-		return nil
+		return nil, err
 	}
-	response, _, err := o.closeLoop(func(task sim.Task) (*sim.Response, error) {
-		task.Initial = x0
-		return o.runOn(ctx, model.Predictor, task, o.Controller())
-	})
-	if err != nil {
-		return nil
-	}
-	return ifFinite(response.Cost())
+	transient, err := o.task.Transient(ctx, o.made.Law, o.bed(o.own), o.run, closed.Radius)
+	return &ClosedLoop{closed, transient.Overshoot, transient.SteadyError}, o.Problem.Explain(err)
 }

@@ -7,6 +7,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sim"
+	"lqtui/internal/evaluate"
 	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
@@ -61,8 +62,9 @@ func (o *Outcome) summaryAt(ctx context.Context, revision Revision) (*Summary, e
 	if revision > firstRevision || !linear || o.Design.Gains == nil {
 		return summary, nil
 	}
-	task, controller := o.inDeviations(o.task(o.steps), o.Controller())
-	response, err := task.Run(ctx, controller, &sim.Simulator{Plant: plant}, 0)
+	undrifting := evaluate.Bed{Linear: true, Open: func(lq.Motion) sim.Testbed { return &sim.Simulator{Plant: plant} }}
+	undrifting.Start = o.Problem.Data.Start
+	response, err := o.task.RunFor(ctx, o.made.Law, undrifting, o.task.Steps)
 	summary.Cost = ifFinite(response.Cost())
 	return summary, err
 }

@@ -5,13 +5,27 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
+	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/core/plan"
+	"lqtui/core/robust"
 	"lqtui/core/sdp"
+	"lqtui/internal/design"
+	"lqtui/internal/evaluate"
 	"lqtui/sessions/problem"
 )
+
+// Course is where a design takes the plant: its Target, whether that is Held, the Nominal motion, its Plan, and the
+// IntegralWeights in use. Its motions are deviations from the centre.
+type Course = design.Course
+
+// Unmet is the error for limits that no input can meet, or a guarantee that no gains have.
+type Unmet string
+
+func (e Unmet) Error() string { return string(e) }
 
 // Ready returns the reason why the problem cannot be solved yet, if there is one. It is an
 // [*lq.Shortfall] if that is the data.
@@ -33,116 +47,172 @@ func (a *Analysis) checkSize() error {
 	return a.Problem.CheckSize(samples)
 }
 
+// approach is how a method comes by its model, and what there is to say of its design. All else is the same for every
+// method.
+type approach interface {
+	// assess fits the data, as for a stored design if one is given.
+	assess(ctx context.Context, a *Analysis, stored *Summary) error
+	// pose gives the model to design for, and may change the task. A nil model leaves the outcome with no gains.
+	pose(ctx context.Context, o *Outcome, task *design.Task) (design.Model, error)
+	// review adds the findings and the verdict, once the law has been run.
+	review(ctx context.Context, o *Outcome) error
+}
+
+// linearModel is the approach of the methods that design for a linear model of the whole plant.
+type linearModel struct{}
+
+func (s *Setup) approach() approach {
+	if s.Problem.Design.Method.Learns() {
+		return learnedMotion{}
+	}
+	return linearModel{}
+}
+
 // Solve designs by the problem's method, and evaluates the result. If observe is not nil,
 // it sees each iteration as it happens. A solver that did not converge is no error here.
 func (a *Analysis) Solve(ctx context.Context, observe func(sdp.Iteration)) (*Outcome, error) {
 	if err := a.Ready(); err != nil {
 		return nil, err
 	}
-	o := &Outcome{Analysis: a}
-	options := a.Problem.Design.Options
-	options.Observe = func(it sdp.Iteration) {
+	o, by := &Outcome{Analysis: a}, a.designer(a.Method())
+	by.Options.Observe = func(it sdp.Iteration) {
 		o.Iterations = append(o.Iterations, it)
 		if observe != nil {
 			observe(it)
 		}
 	}
 	began := time.Now()
-	if err := o.design(ctx, options); err != nil {
+	if err := o.design(ctx, by); err != nil {
 		return nil, err
 	}
 	o.Elapsed = time.Since(began)
 	return o, o.evaluate(ctx)
 }
 
-// design runs the problem's method, unless the outcome has its design already, and then finds the course.
-func (o *Outcome) design(ctx context.Context, options lq.Options) error {
-	if o.Problem.Design.Method.Learns() {
-		return o.designByLearning(ctx, options)
-	}
-	model, err := o.designModel(ctx)
-	if err == nil {
-		err = o.aim(ctx, model)
-	}
-	if err == nil && o.Method().Traits().Guarantees {
-		err = o.designWithGuarantee(ctx, options)
-	}
-	if err == nil && o.Design == nil {
-		o.Design, err = o.designBy(ctx, o.Method(), model, o.Course.IntegralWeights, options)
-	}
+// design gives the outcome its law.
+func (o *Outcome) design(ctx context.Context, by design.Designer) error {
+	task := o.designTask()
+	model, err := o.approach().pose(ctx, o, task)
 	if err != nil {
 		return err
 	}
-	if o.Method() != o.Problem.Design.Method {
+	o.made = design.Open(task)
+	o.made.Status = lq.NotConverged
+	if model != nil {
+		if o.made, err = by.Make(ctx, model, task); err != nil {
+			return o.explain(err, model)
+		}
+	}
+	o.Design, o.Course, o.Guarantee = o.made.Design, o.made.Course, o.guarantee(o.made.Certificate)
+	if o.Learning != nil {
+		o.Design.Status = o.Learning.Status
+	} else if o.Method() != o.Problem.Design.Method {
 		o.Design.StandIn = lq.SlowProgram
 	}
-	return o.steer(ctx, model, continued(options, o.Iterations))
+	return nil
 }
 
-// continued numbers and times the iterations of a second solve on from those of the first.
-func continued(options lq.Options, first []sdp.Iteration) lq.Options {
-	if observe := options.Observe; observe != nil && len(first) > 0 {
-		last := first[len(first)-1]
-		options.Observe = func(it sdp.Iteration) {
-			it.Number += last.Number
-			it.Elapsed += last.Elapsed
-			observe(it)
+// designTask is what the problem asks of a controller.
+func (a *Analysis) designTask() *design.Task {
+	p := a.Problem
+	task := &design.Task{
+		Cost: p.Cost, Steady: p.Steady, Period: p.Period, Center: a.Center, Initial: p.X0,
+		Integral: p.Target.Integral, IntegralWeights: p.Target.IntegralWeights,
+		InputLimits: p.Limits.U, StateLimits: p.Limits.X, Outdated: a.outdated,
+	}
+	if n, m := p.Dims(); p.Target.Any() {
+		task.Wish = plan.Wish{Motion: p.Target.Plus(-1, a.Center, n, m), Given: p.Target.Given}
+	}
+	return task
+}
+
+// designer runs a row of the table of methods.
+func (a *Analysis) designer(method problem.Method) design.Designer {
+	solver := func(method problem.Method) design.Solver {
+		return func(ctx context.Context, p design.Program) (*lq.Design, error) {
+			in := problem.Given{Model: p.Model, Cost: p.Cost, Options: p.Options, Initial: p.Initial}
+			if method.UsesData() {
+				in.Fit, in.Region, in.Caution = a.Fit, a.guardedRegion, a.Problem.Design.Caution
+			}
+			if p.Steady {
+				return method.Traits().Steady(ctx, in)
+			}
+			return method.Traits().Design(ctx, in)
 		}
 	}
-	return options
+	return design.Designer{Gains: solver(method), Quick: solver(problem.DataRiccati), Options: a.Problem.Design.Options}
 }
 
-// designBy runs a method on a model. With weights for them, it adds the sums for integral action.
-func (a *Analysis) designBy(
-	ctx context.Context, method problem.Method, model plan.Plant, integralWeights []float64, options lq.Options,
-) (*lq.Design, error) {
-	p, design := a.Problem, method.Traits().Design
-	in := problem.Given{Options: options}
-	in.Model, in.Cost = a.program(model, integralWeights)
-	if method.UsesData() {
-		in.Fit = a.Fit
-	}
-	if p.Steady {
-		design = method.Traits().Steady
-	}
-	d, err := design(ctx, in)
-	if mode, ok := errors.AsType[*lq.Unstabilisable](err); ok {
-		if len(integralWeights) == 0 {
-			return nil, a.explainUnstabilisable(mode, model)
+// pose shows the plant only to the methods that do not use data.
+func (linearModel) pose(ctx context.Context, o *Outcome, _ *design.Task) (design.Model, error) {
+	model := o.fittedModel
+	if !o.Problem.Design.Method.UsesData() {
+		plant, err := o.Problem.Model(ctx)
+		if err != nil {
+			return nil, err
 		}
-		// The sums are to blame, unless the plant fails without them too.
-		_, err = a.designBy(ctx, problem.DataRiccati, model, nil, lq.Options{})
-		return nil, cmp.Or[error](err, p.Spec.Fault(problem.TargetIntegral,
-			"constant inputs cannot hold these states at any targets, "+
-				"so their errors cannot be integrated; name others"))
+		model = func() design.Model { return o.sized(design.Tabulated(plant)) }
 	}
-	return d, err
+	posed := model()
+	o.own = evaluate.OnModel(posed.System())
+	return posed, nil
 }
 
-// program is the model and the cost that the gains are optimal for.
-func (a *Analysis) program(model plan.Plant, integralWeights []float64) (lq.Model, lq.Cost) {
-	integrated := a.Problem.Target.Integral[:len(integralWeights)]
-	return lq.WithSums(model.Model(), integrated), a.Problem.Cost.WithHistory(model.History).WithSums(integralWeights)
+func (a *Analysis) fittedModel() design.Model { return a.sized(a.Fit.Ident().Predictor()) }
+
+// sized gives a model the sizes that its signals have in the experiments.
+func (a *Analysis) sized(model *ident.Predictor) design.Model {
+	protocol := a.Problem.Collect.Protocol
+	sizes := slices.Concat(protocol.Spread, protocol.Amplitude)
+	if a.Problem.Design.Method.UsesData() && a.Problem.HasTask() {
+		sizes = slices.Clone(a.signals().deviations)
+	}
+	for i, size := range sizes {
+		sizes[i] = cmp.Or(size, 1)
+	}
+	return design.Samples{Predictor: model, Sizes: sizes}
 }
 
 // Program is the model and the cost that the gains are optimal for, with any history and any sums in the state.
-func (o *Outcome) Program(ctx context.Context) (lq.Model, lq.Cost, error) {
-	if o.Learning != nil {
-		return o.linearised, o.Problem.Cost, nil
+func (o *Outcome) Program(context.Context) (lq.Model, lq.Cost, error) {
+	if o.made.Model == nil {
+		return nil, o.Problem.Cost, nil
 	}
-	model, err := o.designModel(ctx)
-	if err != nil {
-		return nil, lq.Cost{}, err
-	}
-	wide, cost := o.program(model, o.Course.IntegralWeights)
-	return wide, cost, nil
+	program := o.made.Program()
+	return program.Model, program.Cost, nil
 }
 
-func (a *Analysis) explainUnstabilisable(mode *lq.Unstabilisable, model plan.Plant) error {
+// explain words the failure of a design in the problem's own terms. Other errors pass through.
+func (a *Analysis) explain(err error, model design.Model) error {
 	p := a.Problem
-	return p.Spec.Fault(problem.Horizon, fmt.Sprintf(
-		"the plant cannot be stabilised: a mode, mostly of %s, "+
-			"has a pole of magnitude %.6g and no input reaches it; "+
-			"add an input that acts on it, or give a finite horizon",
-		model.Names(p.States, p.Inputs)[mode.State], mode.Growth))
+	if none, ok := errors.AsType[*robust.NoGuarantee](err); ok {
+		return a.explainNoGuarantee(none)
+	}
+	if infeasible, ok := errors.AsType[*plan.Infeasible](err); ok {
+		return a.explainUnmet(infeasible)
+	}
+	if errors.Is(err, design.ErrCannotHold) {
+		return p.Spec.Fault(problem.TargetIntegral, err.Error()+", so their errors cannot be integrated; name others")
+	}
+	if mode, ok := errors.AsType[*lq.Unstabilisable](err); ok {
+		return p.Spec.Fault(problem.Horizon, fmt.Sprintf(
+			"the plant cannot be stabilised: a mode, mostly of %s, has a pole of magnitude %.6g and no input reaches it; "+
+				"add an input that acts on it, or give a finite horizon",
+			model.System().Names(p.States, p.Inputs)[mode.State], mode.Growth))
+	}
+	return err
+}
+
+func (a *Analysis) explainUnmet(e *plan.Infeasible) Unmet {
+	p := a.Problem
+	n, m := p.Dims()
+	limit, side := p.Limits.X[e.Signal].Low, "at least"
+	if e.Upper {
+		limit, side = p.Limits.X[e.Signal].High, "at most"
+	}
+	nearest := e.Nearest + a.Center.At(e.Step, n, m).X[e.Signal]
+	return Unmet(fmt.Sprintf("the limits cannot be met: limits.x wants %s to be %s %g, "+
+		"but at step %d no input within the limits brings it nearer than %.4g; "+
+		"widen limits.x or limits.u, or change x0",
+		p.States[e.Signal], side, limit, e.Step, nearest))
 }

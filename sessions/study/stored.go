@@ -13,6 +13,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
+	"lqtui/internal/design"
 	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 )
@@ -129,7 +130,7 @@ func (o *Outcome) Summary() *Summary {
 			s.LastRun = runs[len(runs)-1].Measured
 		}
 	}
-	if o.cautious() {
+	if o.Guarantee.cautious() {
 		s.Bound, s.Confidence = o.Guarantee.Cost, new(o.Guarantee.Confidence)
 	}
 	return s
@@ -222,14 +223,15 @@ func (a *Analysis) Restore(ctx context.Context, s *Summary) (*Outcome, error) {
 		}
 	}
 	seconds := func(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
-	o := &Outcome{Analysis: a, Design: d, Elapsed: seconds(s.Seconds)}
+	o, by := &Outcome{Analysis: a, Elapsed: seconds(s.Seconds)}, a.designer(a.Method())
+	by.Gains = func(context.Context, design.Program) (*lq.Design, error) { return d, nil }
 	for _, r := range w.Trace {
 		o.Iterations = append(o.Iterations, sdp.Iteration{
 			Number: int(r[0]), Primal: r[1], Dual: r[2], Gap: r[3], PrimalResidual: r[4], DualResidual: r[5],
 			PrimalStep: r[6], DualStep: r[7], Elapsed: seconds(r[8]),
 		})
 	}
-	if err := o.design(ctx, a.Problem.Design.Options); err != nil {
+	if err := o.design(ctx, by); err != nil {
 		return nil, err
 	}
 	return o, o.evaluate(ctx)

@@ -13,6 +13,9 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/core/sim"
+	"lqtui/internal/evaluate"
+	"lqtui/internal/law"
+	"lqtui/internal/verdict"
 	"lqtui/sessions/internal/record"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/rig"
@@ -74,23 +77,20 @@ func (o *Outcome) Try(ctx context.Context, rig *rig.Rig) (*Trial, error) {
 		return nil, p.Spec.Fault(problem.DataStart,
 			"the gains begin at that step, but a rig begins at step 0; set it to 0, or export the controller")
 	}
-	task := o.task(o.Loop.Steps())
-	task.Start, task.Bound = 0, p.Collect.Protocol.Bound
-	response, err := task.Run(ctx, o.trialController(), rig, o.State.issued+1)
+	task := o.task.Over(o.Loop.Steps())
+	task.Bound = p.Collect.Protocol.Bound
+	response, err := task.RunLaw(ctx, o.trialLaw().Start().Step, rig, o.State.issued+1)
 	if len(response.X) == 0 {
 		return nil, errors.Join(err, response.Failure)
 	}
-	judged := *o
-	judged.steps = task.Cost.Horizon
-	t := &Trial{
-		X: slices.Clip(response.X), U: slices.Clip(response.U),
-		Predicted: judged.predictFrom(ctx, response.X[:len(p.States)]),
-	}
+	asRun := o.task
+	asRun.Steps, asRun.Initial = task.Cost.Horizon, response.X[:len(p.States)]
+	t := &Trial{X: slices.Clip(response.X), U: slices.Clip(response.U), Predicted: o.predicted(ctx, asRun)}
 	switch {
 	case err != nil:
 		t.Ended = fmt.Sprintf("was stopped at step %d", response.Steps())
 	case response.Failure != nil:
-		t.Ended = DescribeFailure(response.Failure, response.Steps())
+		t.Ended = failure(response)
 	default:
 		t.Cost = ifFinite(response.Cost())
 		if t.Cost == nil {
@@ -101,11 +101,34 @@ func (o *Outcome) Try(ctx context.Context, rig *rig.Rig) (*Trial, error) {
 	return t, err
 }
 
-// trialController keeps within collect.limit too.
-func (o *Outcome) trialController() *lq.Controller {
-	controller := o.Controller()
-	controller.Limits = o.Problem.Collect.Protocol.Limit
-	return controller
+// trialLaw keeps within collect.limit too.
+func (o *Outcome) trialLaw() law.Law {
+	limited := *o.made.Law
+	limited.Limits = o.Problem.Collect.Protocol.Limit
+	return &limited
+}
+
+// judgeTrial says what a trial of this controller shows.
+func (o *Outcome) judgeTrial(ctx context.Context, t *Trial) Verdict {
+	const sparePerState = 10
+	task, trial := o.task, evaluate.Trial{
+		Run: lq.Run{X: t.X, U: t.U}, Diverged: t.diverged(), Finished: t.Ended == "",
+		Bound: o.Problem.Collect.Protocol.Bound, Model: o.made.Model.System(), About: o.Center,
+	}
+	if o.fitted() {
+		task.Sizes, trial.Data, trial.Noise = o.signals().deviations, o.Fit.Data().Runs, o.Fit.Noise
+		trial.Sure = o.Fit.Redundancy >= sparePerState*len(o.Problem.States)
+	} else if o.Learning != nil {
+		trial.About, trial.AlongMotion = o.made.Law.Nominal, true
+	}
+	evidence, err := task.Weigh(ctx, o.trialLaw(), trial)
+	switch {
+	case err == nil:
+		return thresholds.JudgeTrial(evidence).Verdict
+	case t.diverged():
+		return Refuted
+	}
+	return Untested
 }
 
 // notePins gives a trial's objection to the pins of its design.
@@ -113,7 +136,7 @@ func (s *State) notePins(t *Trial) {
 	s.Pins = slices.Clone(s.Pins)
 	for i := range s.Pins {
 		pin := &s.Pins[i]
-		worse := t.Verdict.severity() > max(Untested.severity(), pin.Summary.Verdict.severity())
+		worse := verdict.Severity(t.Verdict) > max(verdict.Severity(Untested), verdict.Severity(pin.Summary.Verdict))
 		if worse && pin.Spec == s.Spec && slices.Contains(s.pinnedSinceData, pin.Label) {
 			pin.Summary.Verdict = t.Verdict
 		}
@@ -131,7 +154,7 @@ func (o *Outcome) ran(t tried, state *State) bool {
 	if t.spec == state.Spec && record.Same(t.experiments, state.Experiments) {
 		return true
 	}
-	measured, running := o.Center.Plus(1, lq.Motion{X: t.X}, n, m), o.trialController().Reset()
+	measured, running := o.Center.Plus(1, lq.Motion{X: t.X}, n, m), o.trialLaw().Start()
 	var inputs []float64
 	for k := range len(t.U) / m {
 		u := running.Step(measured.At(k, n, m).X)
@@ -170,17 +193,17 @@ func (o *Outcome) applyTrials(ctx context.Context, state *State) {
 			continue
 		}
 		o.Trial = cmp.Or(o.Trial, t.Trial)
-		verdict := t.Verdict
-		if verdict.severity() < 0 { // none was recorded
-			verdict = o.judgeTrial(ctx, t.Trial)
+		shown := t.Verdict
+		if verdict.Severity(shown) < 0 { // none was recorded
+			shown = o.judgeTrial(ctx, t.Trial)
 		}
-		if verdict != Untested {
-			o.overrule(o.trustAfter(ctx, t.Trial, verdict))
+		if shown != Untested {
+			o.overrule(o.trustAfter(ctx, t.Trial, shown))
 			return
 		}
 	}
 	failed := other != nil && (other.Verdict == Refuted || other.Verdict == "" && other.diverged())
-	if failed && o.Trust.Verdict.severity() < Doubtful.severity() {
+	if failed && verdict.Severity(o.Trust.Verdict) < verdict.Severity(Doubtful) {
 		o.overrule(Trust{
 			Verdict: Doubtful, Test: "another design from the same data failed on the rig", Cause: Unconfirmed,
 			Reason: unlikeModel, Advice: "collect again, or try this one within collect.bound",
@@ -191,14 +214,14 @@ func (o *Outcome) applyTrials(ctx context.Context, state *State) {
 const unlikeModel = "the rig does not behave as the model says"
 
 // trustAfter is the trust that a trial of this controller leaves, given the trial's own verdict.
-func (o *Outcome) trustAfter(ctx context.Context, t *Trial, verdict Verdict) Trust {
-	before, after := o.Trust, Trust{Verdict: verdict, Test: t.String()}
-	objected := before.Verdict.severity() >= Doubtful.severity()
+func (o *Outcome) trustAfter(ctx context.Context, t *Trial, shown Verdict) Trust {
+	before, after := o.Trust, Trust{Verdict: shown, Test: t.String()}
+	objected := verdict.Severity(before.Verdict) >= verdict.Severity(Doubtful)
 	switch {
-	case verdict == Doubtful && before.Verdict == Refuted, verdict == Supported && objected && o.escapesTrial(ctx, t):
+	case shown == Doubtful && before.Verdict == Refuted, shown == Supported && objected && o.escapesTrial(ctx, t):
 		return before
-	case verdict == Supported:
-	case verdict == Doubtful && t.diverged():
+	case shown == Supported:
+	case shown == Doubtful && t.diverged():
 		after.Cause, after.Reason = BeyondLimit, "the model too expects a run near collect.bound, or beyond it"
 		after.Advice = "widen collect.bound, or start nearer to the centre"
 	case objected: // the models saw it coming, and have said why
@@ -222,13 +245,13 @@ func (o *Outcome) escapesTrial(ctx context.Context, t *Trial) bool {
 	}
 	radius := 0.0
 	// A plant that makes the run far dearer than it was is not the rig, whatever its poles.
-	if cost := o.Cost(); cost != nil && t.Cost != nil && *cost <= doubtfulCost**t.Cost && o.Learning == nil {
-		radius = o.radiusOnPlant(ctx)
+	if cost := o.Cost(); cost != nil && t.Cost != nil && *cost <= thresholds.DoubtfulTrial**t.Cost {
+		radius = o.candidate().radiusOnPlant(ctx)
 	}
 	if challenge := o.Trust.Challenge; challenge != nil {
 		radius = max(radius, challenge.Radius)
 	}
-	return radius > 1 && math.Pow(radius, float64(len(t.U)/len(o.Problem.Inputs))) < visibleGrowth
+	return radius > 1 && math.Pow(radius, float64(len(t.U)/len(o.Problem.Inputs))) < thresholds.VisibleGrowth
 }
 
 // overrule replaces the verdict, and the findings that repeat it. It changes nothing that another outcome shares.

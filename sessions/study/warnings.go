@@ -1,91 +1,15 @@
 package study
 
 import (
+	"context"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"lqtui/core/lq"
 	"lqtui/core/sdp"
 	"lqtui/core/sim"
 	"lqtui/internal/english"
 	"lqtui/sessions/problem"
-)
-
-// Remarks are the sentences of [Analysis.DataFindings], and those about the settings.
-func (a *Analysis) Remarks() []string {
-	return Texts(slices.Concat(a.DataFindings(), a.settingFindings()))
-}
-
-// settingFindings are about keys that are set in vain, or are missing.
-func (s *Setup) settingFindings() (findings []Finding) {
-	for _, sentence := range s.Problem.Ineffective() {
-		findings = append(findings, Finding{NoEffect, sentence})
-	}
-	if slices.ContainsFunc(s.Active, func(e Experiment) bool { return e.Source == FromRig }) {
-		findings = append(findings, s.RigFindings()...)
-	}
-	return findings
-}
-
-// RigFindings are what the user should know before a rig moves.
-func (s *Setup) RigFindings() []Finding {
-	p, limits := s.Problem, s.Problem.Collect.Protocol.Limit
-	if !p.Design.Method.Learns() {
-		return nil
-	}
-	var free []string
-	for i, input := range p.Inputs {
-		if limits == nil || math.IsInf(limits[i].High-limits[i].Low, 0) {
-			free = append(free, input)
-		}
-	}
-	if free == nil {
-		return nil
-	}
-	return []Finding{findingf(NoLimits, "learn may ask the rig for any value of %s; "+
-		"set limits.u to what the actuator can bear", strings.Join(free, ", "))}
-}
-
-func (a *Analysis) logNotices() (findings []Finding) {
-	if slices.ContainsFunc(a.Active, func(e Experiment) bool { return e.Source == FromLog }) {
-		for _, notice := range a.State.Notices {
-			findings = append(findings, Finding{LogNotice, notice})
-		}
-	}
-	if stranded := a.records().Stranded(); stranded != "" {
-		findings = append(findings, Finding{UnusedPieces, stranded})
-	}
-	return findings
-}
-
-// DataFindings are what the user should know about the data, whatever the design.
-func (a *Analysis) DataFindings() []Finding {
-	findings := a.logNotices()
-	if a.Problem.Design.Method.Learns() {
-		return findings
-	}
-	if len(a.Scouts) > 0 {
-		findings = append(findings, Finding{PreliminaryRuns, a.explainPreliminaryRuns()})
-	}
-	ended := slices.IndexFunc(a.Active, func(e Experiment) bool { return e.Ended != "" })
-	if ended >= 0 && a.Shortfall == nil {
-		findings = append(findings, findingf(EndedEarly, "experiment %d %s", ended+1, a.Active[ended].Ended))
-	}
-	if partial := a.Fit.Ident().Partial(); len(partial) > 0 && a.Shortfall == nil {
-		findings = append(findings, findingf(PartialRank,
-			"at %s the data span only part of the state space; that is all the plant can reach, so the design is "+
-				"optimal from every x(0), but the gains on the other directions are undetermined", partial))
-	}
-	return slices.Concat(findings, a.frozenStates(), a.violations())
-}
-
-const (
-	// excessCost is the ratio of the cost on the plant to the predicted one above which the user is warned.
-	excessCost = 2
-	// negligibleCost is the share of the open loop's cost that rounding may add to a cost of zero.
-	negligibleCost = 1e-9
 )
 
 func (o *Outcome) warn(drift *problem.Drift) {
@@ -97,23 +21,12 @@ func (o *Outcome) warn(drift *problem.Drift) {
 	}
 	if drift != nil && !drift.Slight {
 		o.add(Finding{Offset, o.explainDrift(drift)})
-	} else if o.costsMoreThanPredicted() {
+	} else if o.Cost() != nil && thresholds.Excessive(o.candidate().costs()) {
 		o.add(Finding{ExcessCost, o.explainExcessCost(*o.Cost())})
 	}
 	if o.Problem.Design.Method.UsesData() {
 		o.add(o.DataFindings()...)
 	}
-}
-
-func (o *Outcome) costsMoreThanPredicted() bool {
-	cost := o.Cost()
-	if cost == nil || o.Predicted == nil || o.Design.Status != lq.Optimal || o.staysOnTarget(*cost) {
-		return false
-	}
-	if o.Guarantee != nil && o.Guarantee.Cost != nil && *cost <= *o.Guarantee.Cost {
-		return false
-	}
-	return *cost > excessCost**o.Predicted+negligibleCost*o.Open.StateCost
 }
 
 // explainExcessCost explains a cost on the plant that is far above what the data promised.
@@ -202,4 +115,59 @@ func (o *Outcome) Trouble() string {
 	}
 	return fmt.Sprintf("the design is not confirmed as optimal: it is off by %.1e in the check, which allows %.0e; %s",
 		d.Check.Worst(), lq.CheckTolerance, advice)
+}
+
+// methodTrouble explains a design that is off because of how its method treats the data.
+// It is empty if there is another cause.
+func (o *Outcome) methodTrouble() string {
+	d, design := o.Design, o.Problem.Design
+	if !design.Method.FitsQuadratics() || d.Status != lq.Inaccurate || design.Options.Tolerance > sdp.DefaultTolerance {
+		return ""
+	}
+	cause, effect := "their rounding", fmt.Sprintf("it is off by %.1e in the check, which allows %.0e", d.Check.Worst(),
+		lq.CheckTolerance)
+	if o.Fit.Noise != nil {
+		cause = "noise and nonlinearity"
+		effect = fmt.Sprintf("its gains differ from those that are optimal for these data, "+
+			"by %.1e of their size at the worst step", d.Check.Gains)
+	}
+	if d.Gains == nil {
+		effect = "it found no usable gains"
+	}
+	return fmt.Sprintf(`%s fits squares of the samples, which magnifies %s, so %s; `+
+		`add experiments, or use design.method = "sdp"`, design.Method, cause, effect)
+}
+
+// warnOfRounding speaks up if exact data are so ill-conditioned that their last digits
+// decide the gains.
+func (o *Outcome) warnOfRounding(ctx context.Context) {
+	p := o.Problem
+	if !p.Design.Method.UsesData() || o.Fit.Noise != nil || o.Fit.Pooling != nil || o.Fit.History > 0 ||
+		o.Guarantee != nil || p.Steady ||
+		len(p.Target.Integral) > 0 ||
+		o.Design.Status != lq.Optimal {
+		return
+	}
+	rounding := o.Fit.Rounding(ctx, p.Cost, o.Design)
+	if rounding.Shift <= lq.RoundingTolerance {
+		return
+	}
+	cause := "where the data show least of " + p.Signals()[rounding.Signal]
+	advice := "add experiments, or excite it more"
+	switch {
+	case o.has(UncontrollableMode):
+		cause = "since the least effect of an input on that mode would be worth a large gain"
+		advice = "leave the mode out of the cost, or shorten the horizon"
+	case o.Fit.Data().Precision > 0:
+		advice = "record more digits, or " + advice
+	case rounding.Fades && p.Period == 0:
+		advice = "it fades beyond the inputs' reach, so shorten the horizon, " +
+			"or set period = 1 if the plant is time-invariant"
+	}
+	amount := fmt.Sprintf("%.0e of their size", rounding.Shift)
+	if rounding.Shift >= 1 {
+		amount = "more than their own size"
+	}
+	o.add(findingf(RoundingLimited, "rounding in the data may move the gains by %s at %s, %s; %s",
+		amount, rounding.Steps, cause, advice))
 }

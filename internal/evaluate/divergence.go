@@ -1,4 +1,4 @@
-package study
+package evaluate
 
 import (
 	"fmt"
@@ -23,29 +23,9 @@ const (
 	saturatedShare = 0.5
 )
 
-// closeLoop runs the design from x0 for its cost, on whatever run uses. In steady state, whole goes on for longer if
-// the loop has not come to rest by then. Both fail if the loop diverges under its limits.
-func (o *Outcome) closeLoop(run func(sim.Task) (*sim.Response, error)) (costed, whole *sim.Response, err error) {
-	p := o.Problem
-	if costed, err = run(o.task(o.steps)); err != nil || costed.Failure != nil || o.outdated {
-		return costed, costed, err
-	}
-	whole = costed
-	if p.Steady && o.steps < longestRun && !o.comesToRest(costed) {
-		if whole, err = run(o.task(longestRun)); err != nil {
-			return nil, nil, err
-		}
-	}
-	if state := o.lostState(whole); state >= 0 {
-		costed.Failure = fmt.Errorf("%w: %s keeps growing with an input at its limit", sim.ErrDiverged, p.States[state])
-		whole.Failure = costed.Failure
-	}
-	return costed, whole, nil
-}
-
 // comesToRest reports whether a steady-state run ends much as it stood a quarter of its periods earlier.
-func (o *Outcome) comesToRest(r *sim.Response) bool {
-	n, period, misses := len(o.Problem.States), o.Problem.Period, r.Errors()
+func (t Task) comesToRest(r *sim.Response) bool {
+	n, period, misses := len(t.Names), t.Period, r.Errors()
 	earlier := r.Steps() - period*max(1, r.Steps()/period/4)
 	for i := range n {
 		peaks := quarterPeaks(misses, i, n)
@@ -56,16 +36,15 @@ func (o *Outcome) comesToRest(r *sim.Response) bool {
 	return true
 }
 
-// lostState is the state whose error grows most while an input stays at its limit, or −1 if there is none.
-func (o *Outcome) lostState(r *sim.Response) int {
-	p := o.Problem
-	n, m := p.Dims()
+// lost names the state whose error grows most while an input stays at its limit, and is nil if there is none.
+func (t Task) lost(r *sim.Response) (failure error) {
+	n, m := t.Dims()
 	later := r.Steps() / 2
-	if p.Limits.U == nil || float64(o.saturatedSteps(r.Run, later)) <= saturatedShare*float64(r.Steps()-later) {
-		return -1
+	if t.InputLimits == nil || float64(t.SaturatedSteps(r.Run, later)) <= saturatedShare*float64(r.Steps()-later) {
+		return nil
 	}
-	lost, most, misses := -1, float64(finiteGrowth), r.Errors()
-	if p.Steady {
+	most, misses := float64(finiteGrowth), r.Errors()
+	if t.Steady {
 		most = steadyGrowth
 	}
 	for i := range n {
@@ -75,10 +54,11 @@ func (o *Outcome) lostState(r *sim.Response) int {
 			early = max(early, math.Abs(r.Target.At(k, n, m).X[i]-r.X[i]))
 		}
 		if grows(peaks) && peaks[3] > most*early {
-			lost, most = i, peaks[3]/early
+			most = peaks[3] / early
+			failure = fmt.Errorf("%w: %s keeps growing with an input at its limit", sim.ErrDiverged, t.Names[i])
 		}
 	}
-	return lost
+	return failure
 }
 
 // quarterPeaks is the largest magnitude in each quarter of signal i of some interleaved ones.
@@ -94,16 +74,14 @@ func grows(peaks [4]float64) bool {
 	return peaks[2] > quarterlyGrowth*peaks[1] && peaks[3] > quarterlyGrowth*peaks[2]
 }
 
-// SaturatedSteps counts the steps of the run from x0 at which an input is at its limit.
-func (o *Outcome) SaturatedSteps() int { return o.saturatedSteps(o.Loop.Run, 0) }
-
-func (o *Outcome) saturatedSteps(run lq.Run, first int) int {
+// SaturatedSteps counts the steps of a run, from the first given, at which an input is at its limit.
+func (t Task) SaturatedSteps(run lq.Run, first int) int {
 	const rounding = 1e-7
-	n, m := o.Problem.Dims()
-	count, centers := 0, o.Center.OrOrigin(n, m)
+	n, m := t.Dims()
+	count, centers := 0, t.Center.OrOrigin(n, m)
 	for k := first; k < run.Steps(n, m); k++ {
 		saturated := false
-		for i, limit := range o.Problem.Limits.U {
+		for i, limit := range t.InputLimits {
 			center := centers.At(k, n, m).U[i]
 			u := center + run.U[k*m+i]
 			slack := rounding * (math.Abs(center) + math.Abs(u))

@@ -3,14 +3,67 @@ package study
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/design"
+	"lqtui/internal/evaluate"
 	"lqtui/sessions/internal/record"
+	"lqtui/sessions/problem"
 )
+
+// doubtfulGains is the relative half width of the bands above which the user is warned.
+const doubtfulGains = 0.25
+
+// resample finds how far the noise leaves the design in doubt, and speaks up if that is far.
+// The bands are those of the methods that design for the fit.
+func (o *Outcome) resample(ctx context.Context) (err error) {
+	p := o.Problem
+	plain := o.Guarantee == nil && o.Fit.History == 0 && !p.Steady && len(p.Target.Integral) == 0
+	if p.Design.Method.Traits().Basis != problem.OnFit || o.Design.Status != lq.Optimal || !o.Noisy() || !plain {
+		return nil
+	}
+	if o.Spread, err = o.Fit.Resample(ctx, p.Cost, o.Design.Gains, o.task.Away(o.task.Goal)); err != nil {
+		return err
+	}
+	if o.Spread != nil && p.HasTask() {
+		if err := o.resampleTask(ctx); err != nil {
+			return err
+		}
+	}
+	if !o.warnOfFragility(ctx) && o.Spread != nil && o.Spread.Relative > doubtfulGains {
+		advice := "add experiments, or excite them more"
+		if poolingOf(p) == problem.PoolingOff && o.Fit.Ident().Poolable() {
+			advice += ", or turn design.pooling on"
+		}
+		o.Findings = slices.Insert(o.Findings, 0,
+			findingf(UncertainGains, "the gains are poorly determined: the noise leaves them uncertain by ±%.0f%%; %s",
+				100*min(o.Spread.Relative, 10), advice))
+	}
+	return nil
+}
+
+// resampleTask makes the range of the cost that of the whole controller, with its plan and its limits, and not that of
+// its feedback alone.
+func (o *Outcome) resampleTask(ctx context.Context) error {
+	draw, costs := o.Fit.Ident().Sampler(), make([]float64, o.Spread.Draws)
+	for i := range costs {
+		drawn := design.Tabulated(draw(rand.New(rand.NewPCG(uint64(i), 0x5eed)))).System()
+		response, err := o.task.RunFor(ctx, o.made.Law, evaluate.OnModel(drawn), o.task.Steps)
+		if err != nil {
+			return err
+		}
+		costs[i] = response.Cost()
+	}
+	slices.Sort(costs)
+	tail := int(math.Round((1 - lq.Confidence) / 2 * float64(len(costs)+1)))
+	o.Spread.CostLow, o.Spread.CostHigh = costs[tail-1], costs[len(costs)-tail]
+	return nil
+}
 
 const (
 	// fragileShift is the relative change in the gains that one run should not be able to cause.
