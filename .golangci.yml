@@ -131,7 +131,7 @@ linters:
           deny:
             - { pkg: lqtui/sessions/study, desc: "records, readers and the rig know nothing of the pipeline" }
         pure-core:
-          files: ["**/core/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**", "!$test"]
+          files: ["**/core/**", "**/internal/{linear,law,challenge,design,evaluate,verdict,compact}/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**", "!$test"]
           deny:
             - { pkg: os, desc: the core has no files or processes }
             - { pkg: io/fs, desc: the core has no files }

@@ -34,7 +34,7 @@ func (s Samples) program(t *Task, integralWeights []float64) (lq.Model, lq.Cost)
 		t.Cost.WithHistory(s.Predictor.History).WithSums(integralWeights)
 }
 
-func (s Samples) realise(_ context.Context, d *Design) error {
+func (s Samples) realise(ctx context.Context, d *Design) error {
 	f, t, history := d.Law, d.Task, s.Predictor.History
 	f.Gains, f.History = d.Gains, law.History{PastStates: history, PastInputs: history}
 	if history > 0 && t.Steady && t.Wish.Given != nil {
@@ -48,5 +48,5 @@ func (s Samples) realise(_ context.Context, d *Design) error {
 	f.Sums = law.Sums{
 		States: t.Integral, Through: law.ActsThrough(f.Gains[0], len(t.Integral), weights), Timid: t.Outdated,
 	}
-	return nil
+	return ctx.Err()
 }

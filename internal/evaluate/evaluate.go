@@ -29,7 +29,9 @@ type Bed struct {
 
 // OnModel is the bed on which a model of the deviations stands in for the plant.
 func OnModel(model linear.System) Bed {
-	return Bed{Linear: true, Open: func(center lq.Motion) sim.Testbed { return &linear.Bed{Plant: model, Center: center} }}
+	return Bed{
+		Linear: true, Open: func(center lq.Motion) sim.Testbed { return &linear.Bed{Plant: model, Center: center} },
+	}
 }
 
 // Task is the run from x0, as it is costed and watched.
@@ -53,7 +55,8 @@ func TaskOf(d *design.Design, names []string) Task {
 	if t.Steady {
 		t.Steps = shortestRun
 	}
-	if d.Value != nil && d.Certificate == nil && d.Value.SymmetricDim() == len(names) && d.Law.Layout().Size() == len(names) {
+	if d.Value != nil && d.Certificate == nil && d.Value.SymmetricDim() == len(names) &&
+		d.Law.Layout().Size() == len(names) {
 		t.tail = d.Value
 	}
 	return t

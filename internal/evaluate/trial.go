@@ -54,7 +54,8 @@ func (t Task) Weigh(ctx context.Context, l law.Law, trial Trial) (verdict.Trial,
 		sizes = peaks(clean.Errors(), n)
 	}
 	e := verdict.Trial{
-		Diverged: trial.Diverged, Finished: trial.Finished, Measured: floats.Sum(costs), Peaks: quarterPeaks(costs, 0, 1),
+		Diverged: trial.Diverged, Finished: trial.Finished, Measured: floats.Sum(costs),
+		Peaks:     quarterPeaks(costs, 0, 1),
 		Predicted: floats.Sum(stageCosts(task, clean.Run)), OfSizes: costOfErrors(t.Cost, sizes, len(costs)),
 	}
 	e.Noisy = e.Predicted

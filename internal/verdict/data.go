@@ -34,7 +34,8 @@ type Challenge struct {
 	// Exact says that the richer model leaves nothing but rounding.
 	Exact bool
 	// SlowInput says that an input hides the plant's fast response. Drawn plants then answer fast inputs at random, as
-	// no real plant does, so they do not count. Rivalled says that the design's own model is as likely as the richer one.
+	// no real plant does, so they do not count. Rivalled says that the design's own model is as likely as the richer
+	// one.
 	SlowInput, Rivalled bool
 	// Cautious says that the design gives up some cost on purpose.
 	Cautious bool
@@ -63,7 +64,8 @@ func (t Thresholds) challengeRules(c *Challenge) []rule {
 	}
 	return []rule{
 		{
-			"unsettled on both models", unsettled && c.Radius < c.OwnRadius+t.RadiusTolerance && c.OwnRadius > 1-t.Marginal,
+			"unsettled on both models",
+			unsettled && c.Radius < c.OwnRadius+t.RadiusTolerance && c.OwnRadius > 1-t.Marginal,
 			Doubtful, ShortHorizon, say(on+"the first gains leave a radius of %.4g", c.Radius),
 		},
 		{

@@ -7,7 +7,8 @@ type Run struct {
 	// Cost is the controller's, and Open that of no control. Predicted is on the design's own model, Least is the
 	// plant's optimum, and Bound is the one that the design guarantees.
 	Cost, Open, Predicted, Least, Bound float64
-	// Radius is that of the first period's gains, and OwnRadius that on the design's own model. Both are 0 with no period.
+	// Radius is that of the first period's gains, and OwnRadius that on the design's own model. Both are 0 with no
+	// period.
 	Radius, OwnRadius float64
 
 	// Stays says that it starts on its target and stays there. The costs are then those of the fit's last digits.
@@ -16,8 +17,8 @@ type Run struct {
 	Drifts bool
 	// Hidden says that Least measures states that the controller cannot.
 	Hidden bool
-	// Cautious says that the design gives up some cost on purpose. Obliged says that it must meet a limit on the states,
-	// or remove an offset, which may rightly cost more than no control.
+	// Cautious says that the design gives up some cost on purpose. Obliged says that it must meet a limit on the
+	// states, or remove an offset, which may rightly cost more than no control.
 	Cautious, Obliged bool
 	// Solved says that the design is optimal for its model.
 	Solved bool
@@ -66,7 +67,10 @@ func (t Thresholds) plantRules(r *Run) []rule {
 			"above its prediction", t.Excessive(r) && !t.nearOptimum(r), Doubtful, "",
 			say("on the plant it costs %.3g times what the data predict", r.Cost/r.Predicted),
 		},
-		{"near the optimum", r.Least > 0, Supported, "", say("on the plant it costs %.3f times the optimum", r.Cost/r.Least)},
+		{
+			"near the optimum", r.Least > 0, Supported, "",
+			say("on the plant it costs %.3f times the optimum", r.Cost/r.Least),
+		},
 		{"better than nothing", true, Supported, "", againstOpen},
 	}
 }

@@ -4,7 +4,8 @@ package verdict
 type Thresholds struct {
 	// Marginal is how near to 1 a spectral radius counts as 1. Radii are good to about that.
 	Marginal float64
-	// RadiusTolerance is how far a radius on a rival may exceed that on the design's own model, and still agree with it.
+	// RadiusTolerance is how far a radius on a rival may exceed that on the design's own model, and still agree with
+	// it.
 	RadiusTolerance float64
 	// WorseThanNothing is the ratio of the cost to that of no control above which a design is refuted. It allows for a
 	// plant on which control can gain nothing.

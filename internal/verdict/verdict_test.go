@@ -45,7 +45,9 @@ func when(by float64, text string) string {
 }
 
 func soundRun() Run {
-	return Run{Cost: 10, Open: 100, Predicted: 10, Least: 10, Bound: math.NaN(), Radius: 0.9, OwnRadius: 0.9, Solved: true}
+	return Run{
+		Cost: 10, Open: 100, Predicted: 10, Least: 10, Bound: math.NaN(), Radius: 0.9, OwnRadius: 0.9, Solved: true,
+	}
 }
 
 func TestEachRuleOnThePlant(t *testing.T) {
@@ -53,7 +55,11 @@ func TestEachRuleOnThePlant(t *testing.T) {
 	check(t, soundRun, judge, Standard.plantRules(&Run{}), []row[Run]{
 		{"diverges", Refuted, func(r *Run, by float64) { r.Failure = when(by, "diverged") }},
 		{"worse than nothing", Refuted, func(r *Run, by float64) { r.Open = 10 / 1.02 / by }},
-		{"worse than nothing", Refuted, func(r *Run, by float64) { r.Open, r.Obliged, r.Predicted = 1, true, 10/1.5/by }},
+		{
+			"worse than nothing", Refuted, func(r *Run, by float64) {
+				r.Open, r.Obliged, r.Predicted = 1, true, 10/1.5/by
+			},
+		},
 		{"unstable", Refuted, func(r *Run, by float64) { r.Radius = 1 + 1e-5*by }},
 		{"unsettled", Doubtful, func(r *Run, by float64) { r.Radius = 1 - 1e-5/by }},
 		{"unsettled", Doubtful, func(r *Run, by float64) { r.Radius, r.OwnRadius = 1.1, 1.1*by }},
@@ -84,15 +90,26 @@ func TestEachRuleOnTheData(t *testing.T) {
 	}
 	rules := slices.Concat(Standard.challengeRules(&Challenge{}), Standard.fitRules(&Data{}))
 	check(t, soundData, judge, rules, []row[Data]{
-		{"unsettled on both models", Doubtful, on(func(c *Challenge, by float64) { c.OwnRadius, c.Radius = 1, 1+0.005/by })},
+		{
+			"unsettled on both models", Doubtful, on(func(c *Challenge, by float64) {
+				c.OwnRadius, c.Radius = 1, 1+0.005/by
+			}),
+		},
 		{"unstable on the rival", Refuted, on(func(c *Challenge, by float64) { c.Radius, c.Unstable = 1.1, 0.5*by })},
 		{"unstable on the rival", Refuted, on(func(c *Challenge, by float64) { c.Radius, c.Exact = by, true })},
 		{"unstable on the rival", Doubtful, on(func(c *Challenge, by float64) {
 			c.Radius, c.Exact, c.Rivalled = 1.1, true, by > 1
 		})},
-		{"worse than nothing on the rival", Refuted, on(func(c *Challenge, by float64) { c.Least, c.Open = 1, 10/1.02/by })},
+		{
+			"worse than nothing on the rival", Refuted,
+			on(func(c *Challenge, by float64) { c.Least, c.Open = 1, 10/1.02/by }),
+		},
 		{"unstable on drawn plants", Doubtful, on(func(c *Challenge, by float64) { c.Unstable = 0.04 * by })},
-		{"unstable on drawn plants", Doubtful, on(func(c *Challenge, by float64) { c.Unstable, c.SlowInput = 0.3, by < 1 })},
+		{
+			"unstable on drawn plants", Doubtful, on(func(c *Challenge, by float64) {
+				c.Unstable, c.SlowInput = 0.3, by < 1
+			}),
+		},
 		{"regret on the rival", Doubtful, on(func(c *Challenge, by float64) { c.Least = 10 / 1.5 / by })},
 		{"regret on the rival", Doubtful, on(func(c *Challenge, by float64) { c.Least, c.Cautious = 1, by < 1 })},
 		{"dear on drawn plants", Doubtful, on(func(c *Challenge, by float64) { c.HighCost = 30 * by })},
@@ -101,7 +118,11 @@ func TestEachRuleOnTheData(t *testing.T) {
 		{"overstated margins", Doubtful, margins(
 			func(by float64) Margins { return Margins{9, 2 * by} }, func(float64) Margins { return Margins{9, 1} })},
 		{"wide range of cost", Doubtful, func(d *Data, by float64) { d.Challenge, d.Scatter = nil, 3*by }},
-		{"nothing held out", Untested, func(d *Data, by float64) { d.Scores = append([]float64(nil), d.Scores[:int(1/by)]...) }},
+		{
+			"nothing held out", Untested, func(d *Data, by float64) {
+				d.Scores = append([]float64(nil), d.Scores[:int(1/by)]...)
+			},
+		},
 		{"off centre", Doubtful, func(d *Data, by float64) { d.Offset = 0.3 * by }},
 		{"overfitted", Doubtful, func(d *Data, by float64) { d.Growth = 4 * by }},
 		{"overfitted", Doubtful, func(d *Data, by float64) { d.Growth, d.Scores[0] = 9, 80/by }},
@@ -117,7 +138,11 @@ func TestEachRuleOnLearning(t *testing.T) {
 	sound := func() Evidence { return Evidence{Learning: &Learning{}, Plant: &Run{}, Simulated: true} }
 	check(t, sound, Standard.Judge, Standard.learningRules(sound()), []row[Evidence]{
 		{"not run yet", Untested, func(e *Evidence, by float64) { e.Learning.Unrun = by > 1 }},
-		{"learned motion diverges", Refuted, func(e *Evidence, by float64) { e.Plant.Failure, e.Simulated = "x", by > 1 }},
+		{
+			"learned motion diverges", Refuted, func(e *Evidence, by float64) {
+				e.Plant.Failure, e.Simulated = "x", by > 1
+			},
+		},
 		{"confirmed", Supported, func(e *Evidence, by float64) { e.Learning.Converged = by > 1 }},
 		{"out of runs", Doubtful, func(e *Evidence, by float64) { e.Learning.Converged = by < 1 }},
 	})

@@ -82,7 +82,8 @@ func (c candidate) costs() *verdict.Run {
 	p, drift := c.Problem, c.drift()
 	r := &verdict.Run{
 		Failure: failure(c.loop), Cost: c.loop.Cost(), Open: c.open.Cost(), Predicted: orNaN(c.predicted),
-		Least: orNaN(c.least), Bound: math.NaN(), Stays: c.task.Stays(c.loop.Cost()), Drifts: drift != nil && !drift.Slight,
+		Least: orNaN(c.least), Bound: math.NaN(), Stays: c.task.Stays(c.loop.Cost()),
+		Drifts: drift != nil && !drift.Slight,
 		Hidden: len(p.Hidden) > 0, Cautious: c.guarantee.cautious(), Solved: c.solved,
 		Obliged: p.Limits.X != nil || len(p.Target.Integral) > 0,
 	}

@@ -90,7 +90,8 @@ func (a *Analysis) guardedRegion() (*ident.Region, error) {
 	}
 	name := a.Problem.States[region.Lost[0]]
 	return nil, &NoGuarantee{Signal: name, Unmet: Unmet(fmt.Sprintf("there is no guarantee, since at some steps %s is "+
-		"lost in its sensor's noise; excite it more, or set a lower design.caution for gains that promise nothing", name))}
+		"lost in its sensor's noise; excite it more, or set a lower design.caution for gains that promise nothing",
+		name))}
 }
 
 // guarantee is what a design's certificate promises for this problem. It is nil if there is none.

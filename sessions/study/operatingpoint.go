@@ -130,7 +130,8 @@ func (o *Outcome) driftsFromCentre() bool {
 	}
 	n, m := p.Dims()
 	center, next := o.Center.At(0, n, m), make([]float64, n)
-	return p.Plant.Step(p.Data.Start, center.X, center.U, next) != nil || !floats.EqualApprox(next, center.X, thresholds.Marginal)
+	return p.Plant.Step(p.Data.Start, center.X, center.U, next) != nil ||
+		!floats.EqualApprox(next, center.X, thresholds.Marginal)
 }
 
 // adviseAutomaticSizes adds to the next step that the experiments are run again, at sizes left to the collector.

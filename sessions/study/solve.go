@@ -196,8 +196,8 @@ func (a *Analysis) explain(err error, model design.Model) error {
 	}
 	if mode, ok := errors.AsType[*lq.Unstabilisable](err); ok {
 		return p.Spec.Fault(problem.Horizon, fmt.Sprintf(
-			"the plant cannot be stabilised: a mode, mostly of %s, has a pole of magnitude %.6g and no input reaches it; "+
-				"add an input that acts on it, or give a finite horizon",
+			"the plant cannot be stabilised: a mode, mostly of %s, has a pole of magnitude %.6g "+
+				"and no input reaches it; add an input that acts on it, or give a finite horizon",
 			model.System().Names(p.States, p.Inputs)[mode.State], mode.Growth))
 	}
 	return err
