@@ -20,7 +20,7 @@ func (a *app) keyGroups() []keyGroup {
 	}
 	d := a.shown()
 	groups := []keyGroup{
-		{d.nameOf(d.tab), d.screen().Bindings()}, {"Everywhere", append(d.Bindings(), a.commonBindings()...)},
+		{d.entry(d.tab).name, d.screen().Bindings()}, {"Everywhere", append(d.Bindings(), a.commonBindings()...)},
 	}
 	if a.replay != nil {
 		return append([]keyGroup{{"Replay", a.replay.Bindings()}}, groups...)

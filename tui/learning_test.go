@@ -40,6 +40,11 @@ func TestASwingUpIsLearnedRoundByRound(t *testing.T) {
 	}
 	d.keys("a")
 	d.want("Converged to a local optimum", "No further run is needed")
+	d.keys("e")
+	d.wantNot(".fit")
+	d.keys(spelled("a.fit.png") + "enter")
+	d.want("learn fits no linear model")
+	d.keys("esc")
 	runs := len(d.tabs.Setup().Active)
 	d.keys("z")
 	d.wantRuns(runs - 1)

@@ -14,7 +14,7 @@ func TestNoLegendOfAnExampleIsCutShortAt80By24(t *testing.T) {
 		t.Run(example.Name, func(t *testing.T) {
 			d := drive(t, example.Name)
 			screens := "1 down a 4 p 5"
-			if d.tabs.Learns() {
+			if d.tabs.InRounds() {
 				screens = "1 down 2 enter"
 			}
 			for key := range strings.FieldsSeq(screens) {

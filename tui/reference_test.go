@@ -42,16 +42,17 @@ func keyReference(t *testing.T) string {
 		{"Everywhere", slices.Concat(d.tabs.Bindings(), d.commonBindings())},
 		{"Start", d.frontBindings()},
 	}
-	for i, s := range d.tabs.screens {
-		groups = append(groups, keyGroup{tabNames[i], s.Bindings()})
+	for i, name := range tabNames {
+		s := d.tabs.screens[name]
+		groups = append(groups, keyGroup{name, s.Bindings()})
 		if tab(i) == collectTab || tab(i) == tuneTab || tab(i) == compareTab {
 			flip := s.Bindings()[0]
 			flip.Run(0)
-			groups = append(groups, keyGroup{tabNames[i] + ": " + flip.Bar, s.Bindings()[1:]})
+			groups = append(groups, keyGroup{name + ": " + flip.Bar, s.Bindings()[1:]})
 		}
 	}
 	groups = slices.Insert(groups, slices.IndexFunc(groups, func(g keyGroup) bool { return g.title == "Solve" }),
-		keyGroup{"Learn", d.tabs.learning.Bindings()})
+		keyGroup{"Learn", d.tabs.screens[learnEntry.name].Bindings()})
 	if err := os.WriteFile("log.csv", []byte("x1,u1\n1,2\n3,-1\n2,4\n5,0\n"), 0o644); err != nil {
 		t.Fatal(err)
 	}

@@ -69,12 +69,15 @@ func (r *replayer) Bindings() []widget.Binding {
 	}
 }
 
+// runsHaveDesigns reports whether each run is shown with the design that follows from it.
+func (r *replayer) runsHaveDesigns() bool { return r.tabs.entry(collectTab).needsDesign }
+
 func (r *replayer) play() {
 	if r.replay.Position() == r.replay.Len() {
 		return
 	}
 	delay := time.Duration(float64(time.Second) / speeds[r.speed])
-	if action, _ := r.replay.Last(); action == sessions.Sampled && !r.tabs.Learns() {
+	if action, _ := r.replay.Last(); action == sessions.Sampled && !r.runsHaveDesigns() {
 		delay /= 4
 	}
 	r.app.After(&r.timer, delay, func() {
@@ -89,12 +92,15 @@ func (r *replayer) seek(position int) {
 	r.replay.Seek(position)
 	d := r.tabs
 	d.ShowReplayed(r.replay.Session())
+	if r.runsHaveDesigns() {
+		d.SolveOnChange()
+	}
 	// A session made on the command line has no screens, so they follow the actions.
 	action, _ := r.replay.Last()
 	switch at := slices.Index(tabNames, d.Session().Screen()); {
 	case at >= 0:
 		d.show(tab(at))
-	case action == sessions.Sampled || action == sessions.Designed && d.Learns():
+	case action == sessions.Sampled || action == sessions.Designed && r.runsHaveDesigns():
 		d.show(collectTab)
 	case action == sessions.Designed:
 		d.show(solveTab)

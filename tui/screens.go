@@ -8,6 +8,7 @@ import (
 	"lqtui/tui/internal/screen/collect"
 	"lqtui/tui/internal/screen/compare"
 	"lqtui/tui/internal/screen/history"
+	"lqtui/tui/internal/screen/learning"
 	"lqtui/tui/internal/screen/solve"
 	"lqtui/tui/internal/screen/system"
 	"lqtui/tui/internal/screen/tune"
@@ -26,16 +27,23 @@ const (
 	historyTab
 )
 
-// screenTable lists the screens of a session. To add one, give it a constant above and a row here.
-var screenTable = []struct {
+// screenEntry describes a screen of a session.
+type screenEntry struct {
 	name string
 	open func(d *sessionTabs) widget.Screen
 	// needsDesign makes showing the screen solve, and solve again after every change.
 	needsDesign bool
-}{
-	systemTab:  {name: "System", open: func(d *sessionTabs) widget.Screen { return system.New(d.Workbench) }},
-	collectTab: {name: "Collect", open: func(d *sessionTabs) widget.Screen { return collect.New(d.Workbench) }},
-	solveTab:   {name: "Solve", open: func(d *sessionTabs) widget.Screen { return solve.New(d.Workbench) }},
+	// runAll, on a screen that runs experiments, is the key bar's word for running all that remain.
+	runAll string
+}
+
+// screenTable lists the screens of a session. To add one, give it a constant above and a row here.
+var screenTable = []screenEntry{
+	systemTab: {name: "System", open: func(d *sessionTabs) widget.Screen { return system.New(d.Workbench) }},
+	collectTab: {name: "Collect", runAll: "collect all", open: func(d *sessionTabs) widget.Screen {
+		return collect.New(d.Workbench)
+	}},
+	solveTab: {name: "Solve", open: func(d *sessionTabs) widget.Screen { return solve.New(d.Workbench) }},
 	tuneTab: {name: "Tune", needsDesign: true, open: func(d *sessionTabs) widget.Screen {
 		return tune.New(d.Workbench, func() int { return d.app.width })
 	}},
@@ -43,6 +51,12 @@ var screenTable = []struct {
 		return compare.New(d.Workbench)
 	}},
 	historyTab: {name: "History", open: func(d *sessionTabs) widget.Screen { return history.New(d.Workbench, d.app) }},
+}
+
+// learnEntry takes the place of Collect while the experiments come in rounds.
+var learnEntry = screenEntry{
+	name: "Learn", runAll: "learn", needsDesign: true,
+	open: func(d *sessionTabs) widget.Screen { return learning.New(d.Workbench) },
 }
 
 // badged is a screen whose tab shows the state of its stage of the pipeline.

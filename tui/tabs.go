@@ -7,9 +7,7 @@ import (
 	"strings"
 
 	"lqtui/sessions"
-	"lqtui/sessions/study"
 	"lqtui/tui/internal/cell"
-	"lqtui/tui/internal/screen/learning"
 	"lqtui/tui/internal/widget"
 	"lqtui/tui/internal/workbench"
 )
@@ -17,30 +15,29 @@ import (
 // sessionTabs is an open session with its screens, one of which is shown.
 type sessionTabs struct {
 	*workbench.Workbench
-	app     *app
-	screens []widget.Screen
+	app *app
+	// screens has each screen under its name.
+	screens map[string]widget.Screen
 	tab     tab
-	// learning takes the place of Collect while the method is learn.
-	learning *learning.Screen
 	// unparsedText is text from the editor that could not be read, kept for the next try.
 	unparsedText string
 }
 
 func newSessionTabs(a *app, session *sessions.Session, readOnly bool) *sessionTabs {
 	w := workbench.New(&a.Services, session, readOnly)
-	d := &sessionTabs{Workbench: w, app: a, learning: learning.New(w)}
+	d := &sessionTabs{Workbench: w, app: a, screens: map[string]widget.Screen{}}
 	w.ShowPlan = func() bool {
 		d.show(collectTab)
 		return a.front == nil && a.replay == nil
 	}
-	for _, entry := range screenTable {
-		d.screens = append(d.screens, entry.open(d))
+	for _, entry := range append(slices.Clip(screenTable), learnEntry) {
+		d.screens[entry.name] = entry.open(d)
 	}
 	if at := slices.Index(tabNames, session.Screen()); at >= 0 {
 		d.show(tab(at))
 	} else if w.AutoSolves() {
 		d.show(tuneTab)
-	} else if w.Fault() == nil && (w.Setup().Measured() || w.Learns()) {
+	} else if w.Fault() == nil && (w.Setup().Measured() || d.entry(collectTab).needsDesign) {
 		d.show(collectTab)
 	}
 	return d
@@ -48,18 +45,14 @@ func newSessionTabs(a *app, session *sessions.Session, readOnly bool) *sessionTa
 
 func (d *sessionTabs) screen() widget.Screen { return d.screenOf(d.tab) }
 
-func (d *sessionTabs) screenOf(t tab) widget.Screen {
-	if t == collectTab && d.Learns() {
-		return d.learning
-	}
-	return d.screens[t]
-}
+func (d *sessionTabs) screenOf(t tab) widget.Screen { return d.screens[d.entry(t).name] }
 
-func (d *sessionTabs) nameOf(t tab) string {
-	if t == collectTab && d.Learns() {
-		return "Learn"
+// entry describes the screen that a tab has now.
+func (d *sessionTabs) entry(t tab) screenEntry {
+	if t == collectTab && d.InRounds() {
+		return learnEntry
 	}
-	return tabNames[t]
+	return screenTable[t]
 }
 
 func (d *sessionTabs) show(t tab) {
@@ -68,7 +61,7 @@ func (d *sessionTabs) show(t tab) {
 		return
 	}
 	d.Session().Show(tabNames[t])
-	if screenTable[t].needsDesign || t == collectTab && d.Learns() {
+	if d.entry(t).needsDesign {
 		d.SolveOnChange()
 	}
 }
@@ -78,10 +71,8 @@ func (d *sessionTabs) Bindings() []widget.Binding {
 	_, canRedo := d.Session().RedoTarget()
 	collectBar, solveBar := "", ""
 	switch {
-	case d.ExperimentsRemain() && d.Learns():
-		collectBar = widget.Unless(d.RoundsGoOn(), "learn")
 	case d.ExperimentsRemain():
-		collectBar = "collect all"
+		collectBar = widget.Unless(d.RoundsGoOn(), d.entry(collectTab).runAll)
 	case !d.UpToDate() && !d.Solving().Busy():
 		solveBar = "solve"
 	}
@@ -96,11 +87,7 @@ func (d *sessionTabs) Bindings() []widget.Binding {
 				if d.tab != tuneTab {
 					d.show(collectTab)
 				}
-				if d.Learns() {
-					d.Learn()
-				} else {
-					d.Collect(study.Collection{})
-				}
+				d.CollectAll()
 			})},
 		{Keys: "s", Bar: solveBar, Help: "solve for the gains", Disabled: widget.Unless(!d.ReadOnly(), d.Locked()),
 			Run: widget.Do(func() {
@@ -139,7 +126,7 @@ func (d *sessionTabs) tabLabels(width int) []string {
 	labels := make([]string, len(tabNames))
 	for i := range tabNames {
 		badge, _ := d.badge(tab(i))
-		labels[i] = fmt.Sprintf("%d %s", i+1, d.nameOf(tab(i)))
+		labels[i] = fmt.Sprintf("%d %s", i+1, d.entry(tab(i)).name)
 		width -= cell.Width(strings.TrimSpace(labels[i]+" "+badge)) + len("[]")
 	}
 	for _, keep := range []int{len("1 Sys"), len("1")} {

@@ -60,6 +60,7 @@ func TestExportHelpHasExamplesAndEveryEnding(t *testing.T) {
 func TestExportWritesTheFitOnRequest(t *testing.T) {
 	s := newShell(t)
 	s.refuse(2, with("export missing.toml --fit -o fit.h"), "fit.h", ".png")
+	s.refuse(2, with("export pendulum-swing-up --fit -o fit.csv --rig no-such-rig"), "learn fits no linear model")
 	s.run(0, with("export dc-motor --fit -o fit.csv")...)
 	wantPhrases(t, s.read("fit.csv"), "A[angle][speed]", "B[current][voltage]")
 }

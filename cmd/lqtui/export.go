@@ -64,6 +64,15 @@ numbers, or a figure of how well they predict held-out data.`,
 			if err := export.CheckSize(output, s.State()); err != nil {
 				return err
 			}
+			if fit { // refused before any rig moves
+				setup, err := s.State().Setup(nil)
+				if err == nil {
+					err = export.CheckFitFor(setup.Problem.Design.Method)
+				}
+				if err != nil {
+					return err
+				}
+			}
 			o, err := solve(c, s)
 			if err != nil {
 				return err

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/internal/files"
 	"lqtui/sessions/export/internal/figure"
+	"lqtui/sessions/problem"
 	"lqtui/sessions/report"
 	"lqtui/sessions/study"
 )
@@ -53,17 +55,22 @@ func CheckFit(path string) error {
 		strings.Join(endingsOf(fitFormats), " "))
 }
 
+// CheckFitFor returns an error that matches [study.ErrUsage] if a method leaves no fitted A and B to export.
+func CheckFitFor(method problem.Method) error {
+	if method.FitsLinearModel() {
+		return nil
+	}
+	return fmt.Errorf("%w: method %s fits no linear model to data, so there is no fit to export; "+
+		"set design.method to one that does, such as sdp", study.ErrUsage, method)
+}
+
 // WriteFit is [Write] for the model that was fitted to the data: A and B as numbers, or a figure of how well they
-// predict held-out data. The solver need not have converged, but the method must be one that uses data.
+// predict held-out data. The solver need not have converged, but the method must pass [CheckFitFor].
 func WriteFit(ctx context.Context, path string, o *study.Outcome, replace bool) error {
-	if err := CheckFit(path); err != nil {
+	if err := cmp.Or(CheckFit(path), CheckFitFor(o.Method())); err != nil {
 		return err
 	}
 	v := newFitView(o, path)
-	if v.fit == nil {
-		return fmt.Errorf("%w: method %s uses the plant's own model, so there is no fit to export; "+
-			"set design.method to one that uses data, such as sdp", study.ErrUsage, o.Method())
-	}
 	var err error
 	v.validation, err = o.Validation(ctx)
 	if err != nil {

@@ -79,6 +79,7 @@ func TestTheViewOfTheFit(t *testing.T) {
 func TestAFitNeedsDataAndAFormatOfItsOwn(t *testing.T) {
 	for name, o := range map[string]*sessions.Outcome{
 		"a.h": solved(t, delayed), "a.png": solved(t, "dc-motor", "design.method=riccati"),
+		"a.csv": solved(t, "pendulum-swing-up", "learn.experiments=3"),
 	} {
 		err := export.WriteFit(t.Context(), filepath.Join(t.TempDir(), name), o, false)
 		if !errors.Is(err, sessions.ErrUsage) {

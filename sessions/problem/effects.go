@@ -61,16 +61,21 @@ var conditions = map[Key]condition{
 	LearnExperiments: {func(p *Problem) bool { return p.Design.Method.Learns() }, "unless design.method is learn"},
 }
 
+// Uses reports whether a key would have an effect on this problem.
+func (p *Problem) Uses(key Key) bool {
+	when, conditional := conditions[key]
+	return !conditional || when.holds(p)
+}
+
 // Ineffective has a sentence for each key that is set, but has no effect on this problem. A key that only spells out
 // its default choice asks for nothing, and has none.
 func (p *Problem) Ineffective() []string {
 	var sentences []string
 	for _, key := range keys {
-		when, conditional := conditions[key]
 		value := p.Spec.Get(key).String()
 		standard := value == Auto || slices.Index(key.Choices(), value) == 0
-		if conditional && p.Spec.Has(key) && !standard && !when.holds(p) {
-			sentences = append(sentences, fmt.Sprintf("%s has no effect %s", key, when.otherwise))
+		if p.Spec.Has(key) && !standard && !p.Uses(key) {
+			sentences = append(sentences, fmt.Sprintf("%s has no effect %s", key, conditions[key].otherwise))
 		}
 	}
 	return sentences

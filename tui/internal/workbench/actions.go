@@ -109,7 +109,4 @@ func (w *Workbench) ShowReplayed(session *sessions.Session) {
 		w.latest = all[len(all)-1].Number
 	}
 	w.refresh()
-	if w.Learns() { // each run is seen with its cost
-		w.SolveOnChange()
-	}
 }

@@ -48,15 +48,6 @@ func (w *Workbench) CannotCollect() string {
 	return ""
 }
 
-// ExperimentsRemain reports whether experiments that the problem calls for are still to be run.
-func (w *Workbench) ExperimentsRemain() bool {
-	if w.Learns() {
-		return w.CannotCollect() == "" && w.roundsRemain()
-	}
-	return w.CannotCollect() == "" &&
-		(w.setup.Unfinished(w.rig) >= 0 || w.setup.Counted(w.rig) < w.setup.Wanted())
-}
-
 // Collect runs experiments in the background, and applies their samples as they come.
 func (w *Workbench) Collect(request study.Collection) {
 	if w.collecting.Busy() {
@@ -113,7 +104,7 @@ func (w *Workbench) collected(grew bool, err error) {
 	if err != nil && w.rig != nil {
 		w.rigFailed(err)
 	}
-	if w.Learns() && w.setup.Unfinished(w.rig) < 0 {
+	if w.InRounds() && w.setup.Unfinished(w.rig) < 0 {
 		w.playing = false // the next run needs a plan
 	}
 	switch {
@@ -146,11 +137,8 @@ func (w *Workbench) Play() {
 func (w *Workbench) scheduleStep() {
 	const beats = 60
 	steps := w.setup.Problem.Collect.Steps
-	if w.Learns() {
-		steps = w.setup.Problem.Cost.Horizon
-	}
 	w.services.After(&w.playTimer, 2*time.Second/time.Duration(widget.Clamp(steps, 15, beats)), func() {
-		w.Collect(study.Collection{Steps: (steps + beats - 1) / beats, One: w.Learns(), Shown: w.outcome})
+		w.Collect(study.Collection{Steps: (steps + beats - 1) / beats, One: w.InRounds(), Shown: w.outcome})
 	})
 }
 
@@ -170,7 +158,7 @@ func (w *Workbench) remindOfOldData(e *study.Edit) {
 		w.services.Say("x0 is a deviation from this centre." +
 			widget.Unless(e.Drop == nil, " Experiments about the old one are dropped."))
 	}
-	if e.ShapesExperiments() && !w.Learns() && w.CannotCollect() == "" && len(w.setup.Active) > 0 &&
+	if e.ShapesExperiments() && !w.InRounds() && w.CannotCollect() == "" && len(w.setup.Active) > 0 &&
 		w.services.Toast.Text == "" {
 		w.services.Warn("this applies to new experiments only; X on Collect (2) drops the old ones")
 	}

@@ -18,7 +18,7 @@ func (w *Workbench) ExportBinding() widget.Binding {
 	return widget.Binding{Keys: "e", Help: "export the controller, a figure or the SDP", Disabled: w.NoDesign(),
 		Run: widget.Do(func() {
 			note := "The ending picks the format: " + strings.Join(export.Endings(), " ") + "."
-			if !w.Learns() && w.outcome.Method().UsesData() {
+			if export.CheckFitFor(w.outcome.Method()) == nil {
 				note += " For the fitted model, put .fit before it, as in rig.fit.png."
 			}
 			w.services.AskPath("Export to", w.SuggestName("-gains.csv"), note, w.Export)
@@ -32,15 +32,12 @@ func (w *Workbench) Export(path string) {
 		a.Warn(reason)
 		return
 	}
-	check, save, content := export.Check, export.Write, "for u = +K(k)x"
+	err, save, content := export.Check(path), export.Write, "for u = +K(k)x"
 	if strings.EqualFold(filepath.Ext(strings.TrimSuffix(path, filepath.Ext(path))), ".fit") {
-		if w.Learns() {
-			a.Fail(errors.New("learn fits no linear model, so there is none to export"))
-			return
-		}
-		check, save, content = export.CheckFit, export.WriteFit, "with the fitted model"
+		err = cmp.Or(export.CheckFitFor(o.Method()), export.CheckFit(path))
+		save, content = export.WriteFit, "with the fitted model"
 	}
-	if err := check(path); err != nil {
+	if err != nil {
 		a.Fail(err)
 		return
 	}

@@ -16,7 +16,7 @@ import (
 
 // NextStep says what to do next, wherever the work stands.
 func (w *Workbench) NextStep() widget.Message {
-	if step := w.learningStep(); step.Text != "" {
+	if step := w.strategy().guide(); step.Text != "" {
 		return step
 	}
 	var shortfall *lq.Shortfall
@@ -53,8 +53,6 @@ func (w *Workbench) NextStep() widget.Message {
 		return widget.Message{
 			Text: "This method uses the model, and needs no data. Press s to solve.", Color: cell.Good,
 		}
-	case !w.UpToDate() && w.Learns():
-		return widget.Message{Text: "Press s to plan from the runs so far.", Color: cell.Plain}
 	case !w.UpToDate() && plots.NoisySteps(w.analysis.Fit) > 0:
 		return w.noiseAdvice()
 	case !w.UpToDate():
@@ -90,8 +88,6 @@ func (w *Workbench) dataAdvice(shortfall *lq.Shortfall) widget.Message {
 	at, counted := s.Unfinished(w.rig), s.Counted(w.rig)
 	text := ""
 	switch {
-	case w.Learns():
-		return widget.Message{Text: "Not enough: " + shortfall.Reason + "; " + shortfall.Advice + ".", Color: cell.Warn}
 	case w.ExperimentsRemain() && counted == 0:
 		text = fmt.Sprintf("Press a to run %s, or 2 to take them step by step.",
 			english.Count(p.Collect.Experiments, "experiment"))
@@ -116,7 +112,7 @@ func (w *Workbench) dataAdvice(shortfall *lq.Shortfall) widget.Message {
 
 // remedy is the advice for data that fall short although the experiments are done.
 func (w *Workbench) remedy(shortfall *lq.Shortfall) string {
-	text := "Not enough: " + shortfall.Reason + "; " + shortfall.Advice + "."
+	text := notEnough(shortfall)
 	if _, outgrown := w.setup.Outgrown(); w.CannotCollect() != "" {
 		return text
 	} else if outgrown && w.setup.Problem.Collect.AutoFeedback && len(w.setup.Scouts) == 0 {
@@ -126,3 +122,5 @@ func (w *Workbench) remedy(shortfall *lq.Shortfall) string {
 	}
 	return text + " Change the settings (1), then X on Collect starts over."
 }
+
+func notEnough(s *lq.Shortfall) string { return "Not enough: " + s.Reason + "; " + s.Advice + "." }

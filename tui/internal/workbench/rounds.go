@@ -1,6 +1,7 @@
 package workbench
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -35,9 +36,6 @@ type rounds struct {
 	unasked bool
 }
 
-// Learns reports whether the method is learn.
-func (w *Workbench) Learns() bool { return w.setup != nil && w.setup.Problem.Design.Method.Learns() }
-
 // Learning is where learning stands for the present state, or nil if that is not known.
 func (w *Workbench) Learning() *study.Learning {
 	if !w.UpToDate() {
@@ -55,10 +53,7 @@ func (w *Workbench) AsksToRun() bool {
 	return asking
 }
 
-// Learn runs rounds until learning ends.
-func (w *Workbench) Learn() { w.beginRounds(allRounds) }
-
-// WatchLearning is Learn, slow enough that each simulated run can be watched.
+// WatchLearning runs rounds until learning ends, slowly enough that each simulated run can be watched.
 func (w *Workbench) WatchLearning() { w.beginRounds(watched) }
 
 // LearnOnce runs one round, if another is needed.
@@ -97,7 +92,7 @@ func (w *Workbench) nextRound() {
 	if w.pace == stopped || w.BusyCollecting() || w.assessing.Busy() || w.solving.Busy() {
 		return
 	}
-	if w.CannotCollect() != "" || !w.Learns() {
+	if w.CannotCollect() != "" || !w.InRounds() {
 		w.Pause()
 		return
 	}
@@ -201,11 +196,12 @@ func (c *consent) Draw(*widget.Frame, cell.Rect) {}
 
 func (c *consent) Guide() widget.Message { return widget.Message{Text: c.question, Color: cell.Warn} }
 
-// learningStep says how learning stands and what to do next. It has no text if the usual advice holds.
-func (w *Workbench) learningStep() widget.Message {
+// roundsGuide says how learning stands and what to do next. It has no text if the usual advice holds.
+func (w *Workbench) roundsGuide() widget.Message {
 	l, canRun := w.Learning(), w.CannotCollect() == ""
+	shortfall, short := errors.AsType[*lq.Shortfall](w.Obstacle())
 	switch {
-	case w.fault != nil || !w.Learns() || w.collecting.Busy() && w.rig != nil:
+	case w.fault != nil || w.collecting.Busy() && w.rig != nil:
 		return widget.Message{}
 	case w.RoundsGoOn() || w.BusyCollecting():
 		return widget.Message{Text: "Learning… Press esc to stop; the runs so far are kept."}
@@ -214,6 +210,10 @@ func (w *Workbench) learningStep() widget.Message {
 			"The first %d are random.", learn.ExploratoryRuns)}
 	case w.solving.Busy():
 		return widget.Message{Text: "Planning from the runs so far…"}
+	case short:
+		return widget.Message{Text: notEnough(shortfall), Color: cell.Warn}
+	case l == nil && w.Assessed() != nil && w.Obstacle() == nil:
+		return widget.Message{Text: "Press s to plan from the runs so far."}
 	case l == nil:
 		return widget.Message{}
 	case l.Status == lq.NotConverged:

@@ -19,8 +19,6 @@ import (
 	"lqtui/tui/internal/widget/plots"
 )
 
-const notComparable = "learn chooses its own experiments, so it cannot be compared with other methods on shared ones"
-
 // methodsView runs the methods side by side. The list goes through the plan, then the results.
 type methodsView struct {
 	Workbench
@@ -47,8 +45,7 @@ func (v *methodsView) Bindings() []widget.Binding {
 	if v.result != nil {
 		count = len(v.result.Rows)
 	}
-	unsound := cmp.Or(widget.Unless(v.Fault() == nil, "mend the problem first"),
-		widget.Unless(!v.Learns(), notComparable))
+	unsound := cmp.Or(widget.Unless(v.Fault() == nil, "mend the problem first"), v.CannotCompare())
 	return []widget.Binding{
 		{
 			Keys: "r", Bar: "run", Help: "run the comparison",
@@ -133,7 +130,7 @@ func (v *methodsView) chosen() (study.Row, bool) {
 func (v *methodsView) Guide() widget.Message {
 	row, onResult := v.chosen()
 	switch {
-	case v.Fault() != nil || v.Learns():
+	case v.Fault() != nil || v.CannotCompare() != "":
 		return v.NextStep()
 	case v.Comparing().Busy():
 		return widget.Message{
@@ -161,8 +158,8 @@ func (v *methodsView) Draw(f *widget.Frame, r cell.Rect) {
 		f.Notice(r, "Methods", "The problem must be mended first.")
 		return
 	}
-	if v.Learns() {
-		f.Notice(r, "Methods", widget.Sentence("method "+notComparable))
+	if reason := v.CannotCompare(); reason != "" {
+		f.Notice(r, "Methods", widget.Sentence("method "+reason))
 		return
 	}
 	parts := study.PlanParts()

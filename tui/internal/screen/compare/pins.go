@@ -86,11 +86,11 @@ func (v *pinsView) Guide() widget.Message {
 	return widget.Message{Text: "Each cost is under that design's own weights.", Color: cell.Muted}
 }
 
-// setting words one of a design's. Only method robust has any caution.
+// setting words one of a design's settings. A design with no guarantee has no caution, whatever its key says.
 func setting(d study.Pin, key problem.Key) string {
 	unset := "default"
 	if key == problem.DesignCaution {
-		if !d.Summary.Method.Traits().Guarantees {
+		if d.Summary.Confidence == nil {
 			return "0"
 		}
 		unset = "1"
@@ -101,10 +101,11 @@ func setting(d study.Pin, key problem.Key) string {
 // costLabel names the cost of the runs on the charts, so that it is not taken for a measured one.
 func costLabel(designs []study.Pin) string {
 	onPlant := func(d study.Pin) bool { return d.Summary.Cost != nil || d.Parts == nil }
+	measured := func(d study.Pin) bool { return cmp.Or(d.Summary.LastRun, d.Summary.Measured) != nil }
 	switch {
 	case !slices.ContainsFunc(designs, onPlant):
 		return "predicted cost"
-	case slices.ContainsFunc(designs, func(d study.Pin) bool { return d.Summary.Method.Learns() }):
+	case slices.ContainsFunc(designs, measured):
 		return "simulated cost"
 	}
 	return "cost"

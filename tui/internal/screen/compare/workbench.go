@@ -9,11 +9,11 @@ import (
 
 // Workbench is what this screen uses of the open session. Package workbench documents the methods.
 type Workbench interface {
+	CannotCompare() string
 	Comparing() *jobs.Job
 	Do(e *study.Edit)
 	Fault() error
 	Jobs() *jobs.Runner
-	Learns() bool
 	Locked() string
 	NextStep() widget.Message
 	NoDesign() string

@@ -132,7 +132,7 @@ func (s *Screen) drawCosts(f *widget.Frame, r cell.Rect, at int) {
 	for i, node := range s.Session().Nodes() {
 		switch d := node.Design; {
 		case d == nil:
-		case d.Method.Learns():
+		case d.LastRun != nil || d.Measured != nil:
 			add(&measured, i, cmp.Or(d.LastRun, d.Measured))
 		default:
 			add(&design, i, d.Figure())

@@ -66,10 +66,10 @@ func (fs plantFields) task() []form.Row {
 }
 
 func (fs plantFields) experiments(p *problem.Problem) []form.Row {
-	logged, learns := fs.Has(problem.DataFiles), p.Design.Method.Learns()
+	logged := fs.Has(problem.DataFiles)
 	return slices.Concat(
 		[]form.Row{{Label: "Experiments"}},
-		advancedIf(logged || learns,
+		advancedIf(logged || !p.Uses(problem.CollectSteps),
 			fs.Count(problem.CollectExperiments, p.Collect.Experiments, 1, problem.MaxExperiments,
 				"Leave it empty for the fewest that can be enough."),
 			fs.Count(problem.CollectSteps, p.Collect.Steps, 1, problem.MaxSteps, "The length of each experiment."),
@@ -116,12 +116,12 @@ func (fs plantFields) data() []form.Row {
 }
 
 func (fs plantFields) design(p *problem.Problem) []form.Row {
-	method := p.Design.Method
 	return slices.Concat(
 		[]form.Row{{Label: "Design"}, fs.Method()},
-		advancedIf(!method.Traits().Guarantees, fs.Caution()),
-		advancedIf(!method.Learns(), fs.Count(problem.LearnExperiments, p.MostExperiments, 1, problem.MaxExperiments,
-			"For method learn: the most runs that it may make.")),
+		advancedIf(!p.Uses(problem.DesignCaution), fs.Caution()),
+		advancedIf(!p.Uses(problem.LearnExperiments),
+			fs.Count(problem.LearnExperiments, p.MostExperiments, 1, problem.MaxExperiments,
+				"For method learn: the most runs that it may make.")),
 		advanced(
 			fs.Pooling(),
 			fs.Choice(problem.DesignFormulation,

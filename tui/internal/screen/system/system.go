@@ -128,7 +128,7 @@ func (s *Screen) summary() string {
 	switch {
 	case s.Setup().Measured():
 		lines = append(lines, english.Count(len(s.Setup().Active), "measured experiment")+".")
-	case p.Design.Method.Learns():
+	case p.Uses(problem.LearnExperiments):
 		lines = append(lines, fmt.Sprintf("Learning takes up to %d runs.", p.MostExperiments))
 	default:
 		lines = append(lines, fmt.Sprintf("Data needed: %s of %s.", english.Count(p.Collect.Experiments, "experiment"),

@@ -23,17 +23,16 @@ func (s *responseView) offersCaution() bool {
 	if a == nil || a.Fit.Noise == nil {
 		return false
 	}
-	design := s.Setup().Problem.Design
-	return design.Method.Traits().Guarantees || design.Basis() == problem.OnFit && a.Noisy()
+	p := s.Setup().Problem
+	return p.Uses(problem.DesignCaution) || p.Design.Basis() == problem.OnFit && a.Noisy()
 }
 
-// caution is that of the present settings.
+// caution is that of the present settings, and 0 where it has no effect.
 func (s *responseView) caution() float64 {
-	design := s.Setup().Problem.Design
-	if !design.Method.Traits().Guarantees {
-		return 0
+	if p := s.Setup().Problem; p.Uses(problem.DesignCaution) {
+		return p.Design.Caution
 	}
-	return design.Caution
+	return 0
 }
 
 // cautionRows has the slider, if it is on offer. Any caution above 0 also chooses method robust.
@@ -41,7 +40,7 @@ func (s *responseView) cautionRows() []form.Row {
 	if !s.offersCaution() {
 		return nil
 	}
-	now, robust := s.caution(), s.Setup().Problem.Design.Method.Traits().Guarantees
+	now, robust := s.caution(), s.Setup().Problem.Uses(problem.DesignCaution)
 	set := func(v problem.Value) []problem.Change {
 		caution, isNumber := v.Float()
 		switch {
