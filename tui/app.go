@@ -45,7 +45,7 @@ type woken struct{}
 
 func newApp(ctx context.Context, options Options, folder string) *app {
 	a := &app{options: options, folder: folder}
-	a.Services = workbench.Services{Runner: jobs.NewRunner(ctx, a.catchUp), LaunchRig: rig.Start}
+	a.Services = workbench.Services{Runner: jobs.NewRunner(ctx, a.applyWaiting), LaunchRig: rig.Start}
 	return a
 }
 
@@ -82,7 +82,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		a.keyboard.feed(a.Runner, msg, a.press)
 	case tea.PasteMsg:
 		a.keyboard.flush(a.press)
-		a.take(msg)
+		a.enqueue(msg)
 	case tea.MouseClickMsg:
 		if msg.Button == tea.MouseLeft && len(a.ahead.waiting) == 0 { // it would overtake them
 			a.click(msg.X, msg.Y)

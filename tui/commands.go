@@ -24,7 +24,7 @@ func (d *sessionTabs) commands() []widget.Command {
 				d.Set(change)
 			}},
 		{
-			Name: "note", Argument: "TEXT", Help: "add a note to the history", Complete: nil, Run: func(text string) {
+			Name: "note", Argument: "TEXT", Help: "add a note to the history", Run: func(text string) {
 				d.Note(d.Session().Current(), text)
 			},
 		},
@@ -42,7 +42,7 @@ func (d *sessionTabs) commands() []widget.Command {
 			Name: "export", Argument: "FILE", Help: "export the design, by the file's ending",
 			Complete: widget.CompletePath, Run: path(d.Export),
 		},
-		{Name: "rig", Argument: "COMMAND", Help: "start a rig", Complete: nil, Run: d.StartRig},
+		{Name: "rig", Argument: "COMMAND", Help: "start a rig", Run: d.StartRig},
 		{
 			Name: "save", Argument: "FILE", Help: "save the session under another name", Complete: widget.CompletePath,
 			Run: path(d.saveAs),
@@ -66,7 +66,8 @@ func (a *app) openPalette() {
 func (a *app) paletteBindings() []widget.Binding {
 	keys := a.screenBindings()
 	if a.front == nil {
-		for i, name := range tabNames {
+		for i := range screenTable {
+			name := a.shown().entry(tab(i)).name
 			keys = append(keys, widget.Binding{
 				Keys: tab(i).key(), Help: "go to " + name, Run: widget.Do(func() { a.shown().show(tab(i)) }),
 			})

@@ -2,7 +2,6 @@ package tui
 
 import (
 	"fmt"
-	"strings"
 
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/widget"
@@ -51,6 +50,6 @@ func (a *app) openHelp() {
 			lines = append(lines, "")
 		}
 		note := "Gains are for u = +K(k)x: the opposite sign to dlqr's. Work is saved as you go."
-		return append(lines, strings.Split(strings.Join(cell.Wrap(note, min(width, 70)), "\n"), "\n")...)
+		return append(lines, cell.Wrap(note, min(width, 70))...)
 	}}
 }

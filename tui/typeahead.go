@@ -39,20 +39,20 @@ func (a *app) press(key tea.KeyPressMsg) {
 	case name == "esc" && a.ahead.noticed:
 		a.forgetWaiting()
 	default:
-		a.take(key)
+		a.enqueue(key)
 	}
 }
 
-// take puts a key or a paste behind those that are waiting.
-func (a *app) take(msg tea.Msg) {
+// enqueue puts a key or a paste behind those that are waiting.
+func (a *app) enqueue(msg tea.Msg) {
 	a.ahead.waiting = append(a.ahead.waiting, msg)
-	a.catchUp()
+	a.applyWaiting()
 }
 
-// catchUp applies waiting input in order, as far as it can.
-func (a *app) catchUp() {
+// applyWaiting applies waiting input in order, as far as it can.
+func (a *app) applyWaiting() {
 	t := &a.ahead
-	for len(t.waiting) > 0 && a.holdUp(t.waiting[0]) == "" {
+	for len(t.waiting) > 0 && a.reasonToWait(t.waiting[0]) == "" {
 		msg := t.waiting[0]
 		t.waiting = t.waiting[1:]
 		a.apply(msg)
@@ -69,8 +69,8 @@ func (a *app) forgetWaiting() {
 	a.ahead = typeAhead{}
 }
 
-// holdUp is the passing reason why a key or a paste cannot be applied yet, if there is one.
-func (a *app) holdUp(msg tea.Msg) string {
+// reasonToWait is the passing reason why a key or a paste cannot be applied yet, if there is one.
+func (a *app) reasonToWait(msg tea.Msg) string {
 	key, isKey := msg.(tea.KeyPressMsg)
 	reason := ""
 	switch {
@@ -124,7 +124,7 @@ func (a *app) waitingMessage() widget.Message {
 	waiting := a.ahead.waiting
 	return widget.Message{
 		Text: fmt.Sprintf("Waiting for %s, with %s typed ahead. Press esc to discard that.",
-			widget.Awaited[a.holdUp(waiting[0])],
+			widget.Awaited[a.reasonToWait(waiting[0])],
 			english.Count(len(waiting), "key")), Color: cell.Warn,
 	}
 }

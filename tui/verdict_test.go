@@ -195,3 +195,18 @@ func TestATrialReachesTheVerdictWithNoNewSolve(t *testing.T) {
 		t.Error("the design was made again")
 	}
 }
+
+func TestSolveListsTheFindingsThatTheVerdictDoesNotGive(t *testing.T) {
+	d := driveDrifting(t, "cost.Qf=2")
+	d.resize(160, 48)
+	d.keys("a s")
+	d.want("✗ Refuted", "has no effect with an infinite horizon")
+	d.wantNot("the design is refuted")
+	d.keys("!")
+	d.want("The design is refuted")
+
+	d = driveDrifting(t, "design.method=robust", "design.tolerance=1e-3")
+	d.keys("a s")
+	d.want("The bound holds, but may not be the least")
+	d.wantNot("not confirmed as optimal")
+}

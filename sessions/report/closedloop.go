@@ -57,7 +57,7 @@ func newClosedLoop(o *study.Outcome) *ClosedLoop {
 		c.Poles = append(c.Poles, [2]float64{real(pole), imag(pole)})
 	}
 	for _, overshoot := range analysis.Overshoot {
-		c.Overshoot = append(c.Overshoot, bounded(overshoot))
+		c.Overshoot = append(c.Overshoot, ifFinite(overshoot))
 	}
 	c.NoiseAmplification = NoiseAmplification(c.NoiseGain)
 	for input := range o.Problem.Inputs {
@@ -78,9 +78,9 @@ func (c *ClosedLoop) addMargins(broken *loop.Broken) {
 	if m == nil {
 		return
 	}
-	c.GainMargin = append(c.GainMargin, [2]*float64{&m.GainLow, bounded(m.GainHigh)})
-	c.PhaseMargin = append(c.PhaseMargin, bounded(m.Phase))
-	c.DelayMargin = append(c.DelayMargin, bounded(m.Delay))
+	c.GainMargin = append(c.GainMargin, [2]*float64{&m.GainLow, ifFinite(m.GainHigh)})
+	c.PhaseMargin = append(c.PhaseMargin, ifFinite(m.Phase))
+	c.DelayMargin = append(c.DelayMargin, ifFinite(m.Delay))
 	var crossover *float64
 	if m.Crossover > 0 {
 		crossover = &m.Crossover

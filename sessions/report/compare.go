@@ -22,7 +22,7 @@ func Variant(c *study.Comparison, row study.Row) string {
 	return row.Method.String()
 }
 
-func figure(v *float64) string {
+func tableCost(v *float64) string {
 	if v == nil {
 		return "–"
 	}
@@ -40,10 +40,10 @@ func CompareCells(c *study.Comparison) [][]string {
 	}
 	for _, r := range c.Rows {
 		row := []string{
-			Variant(c, r), strconv.Itoa(r.Experiments), strconv.FormatFloat(r.Noise, 'g', -1, 64), figure(r.Mean),
+			Variant(c, r), strconv.Itoa(r.Experiments), strconv.FormatFloat(r.Noise, 'g', -1, 64), tableCost(r.Mean),
 		}
 		if several {
-			row = append(row, figure(r.Median), figure(r.Percentile95), fmt.Sprintf("%.3g%%", 100*r.Stable),
+			row = append(row, tableCost(r.Median), tableCost(r.Percentile95), fmt.Sprintf("%.3g%%", 100*r.Stable),
 				fmt.Sprintf("%d/%d", r.Failures, r.Trials))
 		} else if r.Failures > 0 {
 			row[3], _, _ = strings.Cut(r.Attempts[0].Failure, ":")

@@ -18,7 +18,7 @@ const (
 	briefDigits = 4
 )
 
-// Digits is how many significant digits of a design's predictions its check vouches for.
+// Digits is how many significant digits of a design's predictions its check confirms.
 func Digits(d *lq.Design) int {
 	return int(min(fullDigits, max(6, -math.Log10(max(d.Check.QFunction, 1e-16)))))
 }

@@ -133,8 +133,11 @@ func (d Description) responseParts() []Line {
 // peakInput is in the plant's own units, as the actuator sees it.
 func (d Description) peakInput() string {
 	n, m := d.o.Problem.Dims()
-	inputs := d.o.Center.Plus(1, lq.Motion(d.o.Loop.Run), n, m).U
-	return fmt.Sprintf("peak |u| %.4g", floats.Norm(inputs, math.Inf(1)))
+	center, peak := d.o.Center.OrOrigin(n, m), 0.0
+	for at, u := range d.o.Loop.U {
+		peak = max(peak, math.Abs(u+center.At(at/m, n, m).U[at%m]))
+	}
+	return fmt.Sprintf("peak |u| %.4g", peak)
 }
 
 // settling gives the step and the time, and in brief only the time if that is known.

@@ -46,7 +46,7 @@ func (s *Solution) addFit(o *study.Outcome) {
 	if spread := o.Spread; spread != nil {
 		s.Uncertainty = &Uncertainty{
 			lq.Confidence, spread.Draws, nested(spread.Low), nested(spread.High), spread.Relative,
-			bounded(spread.CostLow), bounded(spread.CostHigh),
+			ifFinite(spread.CostLow), ifFinite(spread.CostHigh),
 		}
 	}
 }

@@ -26,7 +26,8 @@ type paper struct {
 // last with so many trials.
 func PaperTables(ctx context.Context, trials int, progress func(table, done, all int)) (string, error) {
 	p := &paper{ctx: ctx, progress: progress}
-	for _, build := range []func(){p.needs, p.sizes, p.bySize, func() { p.byNoise(trials) }} {
+	tables := []func(){p.experimentsTable, p.sizeTable, p.costBySizeTable, func() { p.costByNoiseTable(trials) }}
+	for _, build := range tables {
 		p.table++
 		build()
 		if p.err != nil {
@@ -94,10 +95,10 @@ func (p *paper) fewest(method problem.Method, timeInvariant bool) study.Row {
 
 func whole(v float64) string { return fmt.Sprintf("%.0f", v) }
 
-func (p *paper) needs() {
+func (p *paper) experimentsTable() {
 	cells := [][]string{{"method", "experiments", "iterations", "cost"}}
 	add := func(name string, r study.Row) {
-		cells = append(cells, []string{name, strconv.Itoa(r.Experiments), whole(r.Iterations), figure(r.Mean)})
+		cells = append(cells, []string{name, strconv.Itoa(r.Experiments), whole(r.Iterations), tableCost(r.Mean)})
 	}
 	for _, method := range []problem.Method{problem.PolicyIteration, problem.QBackward, problem.SDP} {
 		add(method.String(), p.fewest(method, false))
@@ -106,7 +107,7 @@ func (p *paper) needs() {
 	p.print("the fewest experiments with which each method is optimal (n = 4, m = 1, N = 35)", cells)
 }
 
-func (p *paper) sizes() {
+func (p *paper) sizeTable() {
 	cells := [][]string{{"method", "samples", "unknowns", "LMIs"}}
 	for i, plant := range []string{"time-varying", "time-invariant"} {
 		for _, method := range []problem.Method{problem.Covariance, problem.SDP} {
@@ -119,8 +120,8 @@ func (p *paper) sizes() {
 	p.print("the size of each SDP, on the fewest samples", cells)
 }
 
-// across lays out one figure of each row after a label.
-func across(label string, rows []study.Row, text func(study.Row) string) []string {
+// tableRow lays out one figure of each row after a label.
+func tableRow(label string, rows []study.Row, text func(study.Row) string) []string {
 	cells := []string{label}
 	for _, r := range rows {
 		cells = append(cells, text(r))
@@ -128,24 +129,24 @@ func across(label string, rows []study.Row, text func(study.Row) string) []strin
 	return cells
 }
 
-func meanCost(r study.Row) string { return figure(r.Mean) }
+func meanCost(r study.Row) string { return tableCost(r.Mean) }
 
-func (p *paper) bySize() {
+func (p *paper) costBySizeTable() {
 	run := func(method problem.Method, settings ...string) []study.Row {
 		return p.compare(study.Plan{Methods: []problem.Method{method}, Experiments: []int{5, 10, 15, 20, 25, 30}},
 			settings...)
 	}
 	proposed := run(problem.SDP)
 	p.print("cost by the number of experiments, with no noise", [][]string{
-		across("experiments", proposed, func(r study.Row) string { return strconv.Itoa(r.Experiments) }),
-		across("sdp", proposed, meanCost),
-		across("sdp, printed formulation", run(problem.SDP, "design.formulation=printed"), meanCost),
-		across("q-backward", run(problem.QBackward), meanCost),
-		across("optimum with k from 1", run(problem.Riccati, "data.start=1"), meanCost),
+		tableRow("experiments", proposed, func(r study.Row) string { return strconv.Itoa(r.Experiments) }),
+		tableRow("sdp", proposed, meanCost),
+		tableRow("sdp, printed formulation", run(problem.SDP, "design.formulation=printed"), meanCost),
+		tableRow("q-backward", run(problem.QBackward), meanCost),
+		tableRow("optimum with k from 1", run(problem.Riccati, "data.start=1"), meanCost),
 	})
 }
 
-func (p *paper) byNoise(trials int) {
+func (p *paper) costByNoiseTable(trials int) {
 	var cells [][]string
 	for _, v := range []struct {
 		name    string
@@ -164,14 +165,14 @@ func (p *paper) byNoise(trials int) {
 		}
 		rows := p.compare(plan, v.setting)
 		if cells == nil {
-			cells = append(cells, across("noise", rows, func(r study.Row) string { return fmt.Sprint(r.Noise) }))
+			cells = append(cells, tableRow("noise", rows, func(r study.Row) string { return fmt.Sprint(r.Noise) }))
 		}
-		cells = append(cells, across(v.name, rows, meanCost), across("  median", rows, func(r study.Row) string {
-			return figure(r.Median)
+		cells = append(cells, tableRow(v.name, rows, meanCost), tableRow("  median", rows, func(r study.Row) string {
+			return tableCost(r.Median)
 		}),
-			across("  time", rows, func(r study.Row) string { return seconds(r.Seconds) }))
+			tableRow("  time", rows, func(r study.Row) string { return seconds(r.Seconds) }))
 		if slices.ContainsFunc(rows, func(r study.Row) bool { return r.Failures > 0 }) {
-			cells = append(cells, across("  failed", rows, func(r study.Row) string {
+			cells = append(cells, tableRow("  failed", rows, func(r study.Row) string {
 				return strconv.Itoa(r.Failures)
 			}))
 		}

@@ -41,16 +41,16 @@ func newTrust(o *study.Outcome) Trust {
 		}
 	}
 	if c := t.Challenge; c != nil {
-		j.Challenger = &Challenger{History: t.ChallengerHistory, Regret: bounded(c.Regret()), Unstable: c.Unstable}
+		j.Challenger = &Challenger{History: t.ChallengerHistory, Regret: ifFinite(c.Regret()), Unstable: c.Unstable}
 		if o.Problem.Period > 0 {
-			j.Challenger.Radius = bounded(c.Radius)
+			j.Challenger.Radius = ifFinite(c.Radius)
 		}
 	}
 	return j
 }
 
-// bounded is nil for a number that JSON cannot hold.
-func bounded(v float64) *float64 {
+// ifFinite is nil for a number that JSON cannot hold.
+func ifFinite(v float64) *float64 {
 	if math.IsInf(v, 0) || math.IsNaN(v) {
 		return nil
 	}

@@ -133,7 +133,7 @@ func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error)
 	rename := func(text string) string {
 		return identifier().ReplaceAllStringFunc(text, func(word string) string {
 			if at := slices.Index(old, word); at >= 0 && at < len(names) {
-				return usable(names[at], letter, at)
+				return nameInExpressions(names[at], letter, at)
 			}
 			return word
 		})
@@ -160,8 +160,8 @@ func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error)
 	return append(changes, named), nil
 }
 
-// usable is a signal's name in expressions: its own, unless that has spaces or the like.
-func usable(name, letter string, i int) string {
+// nameInExpressions is a signal's name in expressions: its own, unless that has spaces or the like.
+func nameInExpressions(name, letter string, i int) string {
 	if _, number := problem.Text(name).Float(); identifier().FindString(name) == name && !number {
 		return name
 	}
@@ -192,10 +192,10 @@ func (p Plant) Nonlinear() []problem.Change {
 			}
 		}
 		for j, name := range p.States {
-			add(a.At(i, j), usable(name, "x", j))
+			add(a.At(i, j), nameInExpressions(name, "x", j))
 		}
 		for j, name := range p.Inputs {
-			add(b.At(i, j), usable(name, "u", j))
+			add(b.At(i, j), nameInExpressions(name, "u", j))
 		}
 		if terms != nil {
 			equations.Cells[i] = strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")

@@ -8,7 +8,7 @@ import (
 // Binding is one thing that the user can do. The key bar, the help, the palette and the key
 // reference in the docs are all made from these.
 type Binding struct {
-	// Keys are separated by spaces. With several, run is told which was pressed.
+	// Keys are separated by spaces. With several, Run is told which was pressed.
 	Keys string
 	// Bar is its word in the key bar, if it belongs there.
 	Bar  string

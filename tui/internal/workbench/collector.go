@@ -17,13 +17,13 @@ import (
 
 // collector is the part of the workbench that runs experiments.
 type collector struct {
-	rig        *rig.Rig
-	rigCommand string
-	dismissed  sync.WaitGroup // rigs that have been told to stop
-	collecting jobs.Job
-	// playing takes steps by the clock. All steps of one play are undone together.
-	playing, joined bool
-	playTimer       jobs.Job
+	rig          *rig.Rig
+	rigCommand   string
+	stoppingRigs sync.WaitGroup // rigs that have been told to stop
+	collecting   jobs.Job
+	// playing takes steps by the clock. extendsLastEdit makes all the steps of one play a single edit to undo.
+	playing, extendsLastEdit bool
+	playTimer                jobs.Job
 	// queued are requests made while another was running.
 	queued []study.Collection
 	// latest is the number of the experiment that last grew.
@@ -59,7 +59,7 @@ func (w *Workbench) Collect(request study.Collection) {
 		return
 	}
 	setup, grew := w.setup, false
-	request.Rig, w.joined = w.rig, w.joined && w.playing
+	request.Rig, w.extendsLastEdit = w.rig, w.extendsLastEdit && w.playing
 	w.services.Start(&w.collecting, func(ctx context.Context, post func(func())) func() {
 		var pace lockstep
 		request.Report = func(e *study.Edit) {
@@ -80,7 +80,7 @@ func (w *Workbench) Collect(request study.Collection) {
 
 func (w *Workbench) receive(e *study.Edit) {
 	record := w.session.Do
-	if w.joined {
+	if w.extendsLastEdit {
 		record = w.session.Extend
 	}
 	if err := record(e); err != nil {
@@ -88,7 +88,7 @@ func (w *Workbench) receive(e *study.Edit) {
 		w.collecting.Abandon()
 	}
 	w.checkRigSaved()
-	w.joined, w.latest = true, e.Samples[len(e.Samples)-1].Number
+	w.extendsLastEdit, w.latest = true, e.Samples[len(e.Samples)-1].Number
 	w.refresh()
 }
 
@@ -129,16 +129,16 @@ func (w *Workbench) Play() {
 		w.assess()
 		return
 	}
-	w.playing, w.joined = true, false
+	w.playing, w.extendsLastEdit = true, false
 	w.scheduleStep()
 }
 
 // scheduleStep paces play so that an experiment takes about two seconds.
 func (w *Workbench) scheduleStep() {
-	const beats = 60
+	const mostFrames = 60
 	steps := w.setup.Problem.Collect.Steps
-	w.services.After(&w.playTimer, 2*time.Second/time.Duration(widget.Clamp(steps, 15, beats)), func() {
-		w.Collect(study.Collection{Steps: (steps + beats - 1) / beats, One: w.InRounds(), Shown: w.outcome})
+	w.services.After(&w.playTimer, 2*time.Second/time.Duration(widget.Clamp(steps, 15, mostFrames)), func() {
+		w.Collect(study.Collection{Steps: (steps + mostFrames - 1) / mostFrames, One: w.InRounds(), Shown: w.outcome})
 	})
 }
 

@@ -32,11 +32,11 @@ func (w *Workbench) NextStep() widget.Message {
 			Text: "The rig is running… Press esc to stop; the samples so far are kept.", Color: cell.Warn,
 		}
 	case w.BusyCollecting():
-		return widget.Message{Text: "Collecting… Press esc to stop; the samples so far are kept.", Color: cell.Plain}
+		return widget.Message{Text: "Collecting… Press esc to stop; the samples so far are kept."}
 	case isSlow(&w.solving):
-		return widget.Message{Text: "Solving… Press esc to cancel.", Color: cell.Plain}
+		return widget.Message{Text: "Solving… Press esc to cancel."}
 	case isSlow(&w.assessing):
-		return widget.Message{Text: "Fitting the data… Press esc to cancel.", Color: cell.Plain}
+		return widget.Message{Text: "Fitting the data… Press esc to cancel."}
 	case errors.As(obstacle, &shortfall):
 		return w.dataAdvice(shortfall)
 	case errors.As(obstacle, &none):
@@ -105,13 +105,13 @@ func (w *Workbench) dataAdvice(shortfall *lq.Shortfall) widget.Message {
 		text = fmt.Sprintf("%d of %d experiments done. Press a to collect the rest.", done,
 			max(counted, s.Wanted()))
 	default:
-		return widget.Message{Text: w.remedy(shortfall), Color: cell.Warn}
+		return widget.Message{Text: w.shortfallAdvice(shortfall), Color: cell.Warn}
 	}
-	return widget.Message{Text: text, Color: cell.Plain}
+	return widget.Message{Text: text}
 }
 
-// remedy is the advice for data that fall short although the experiments are done.
-func (w *Workbench) remedy(shortfall *lq.Shortfall) string {
+// shortfallAdvice is the advice for data that fall short although the experiments are done.
+func (w *Workbench) shortfallAdvice(shortfall *lq.Shortfall) string {
 	text := notEnough(shortfall)
 	if _, outgrown := w.setup.Outgrown(); w.CannotCollect() != "" {
 		return text

@@ -62,13 +62,13 @@ func (w *Workbench) dismissRig() {
 	}
 	w.rig = nil
 	w.services.Say("The rig is stopped.")
-	w.dismissed.Go(rig.Stop)
+	w.stoppingRigs.Go(rig.Stop)
 }
 
 // stopRig returns once every rig has ended.
 func (w *Workbench) stopRig() {
 	w.rig.Stop()
-	w.dismissed.Wait()
+	w.stoppingRigs.Wait()
 }
 
 // rigFailed shows a rig's own error output. Such a rig has stopped already.
@@ -90,7 +90,7 @@ func (w *Workbench) TrialBinding() widget.Binding {
 			question := fmt.Sprintf("Run this controller on the rig, "+
 				"for %s from x0? Its largest input is predicted to be %.4g from the centre.",
 				english.Count(o.Loop.Steps(), "step"), o.Loop.PeakInput())
-			w.services.Confirm(trialCaution(o.Trust)+question, func() { w.runTrial(o) })
+			w.services.Confirm(trialWarning(o.Trust)+question, func() { w.runTrial(o) })
 		})}
 }
 

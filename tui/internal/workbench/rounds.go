@@ -32,8 +32,8 @@ const (
 // session stops it, so tuning never runs an experiment.
 type rounds struct {
 	pace pace
-	// unasked says that the user has told the rig to go on without asking, for as long as this pace lasts.
-	unasked bool
+	// consented says that the user has told the rig to go on without asking, for as long as this pace lasts.
+	consented bool
 }
 
 // Learning is where learning stands for the present state, or nil if that is not known.
@@ -101,7 +101,7 @@ func (w *Workbench) nextRound() {
 	switch {
 	case !planned && w.setup.Unfinished(w.rig) < 0 && !w.setup.Exploring(w.rig):
 		w.Pause()
-	case w.rig != nil && !w.unasked:
+	case w.rig != nil && !w.consented:
 		w.askToRun()
 	case w.rig == nil && w.pace == watched:
 		w.Play()
@@ -181,7 +181,7 @@ func (c *consent) Bindings() []widget.Binding {
 			w.pace = c.pace
 			w.runRound()
 			if toTheEnd && w.collecting.Busy() {
-				w.rounds = rounds{pace: allRounds, unasked: true}
+				w.rounds = rounds{pace: allRounds, consented: true}
 			}
 		})
 	}

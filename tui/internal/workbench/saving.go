@@ -9,13 +9,13 @@ import (
 	"lqtui/tui/internal/widget"
 )
 
-// savePatience is how long a rig waits for a sample to be saved. Samples are saved by the goroutine that draws,
+// saveTimeout is how long a rig waits for a sample to be saved. Samples are saved by the goroutine that draws,
 // and a terminal that has stalled must not leave the plant under one input.
-const savePatience = 250 * time.Millisecond
+const saveTimeout = 250 * time.Millisecond
 
 // lockstep keeps a rig from running ahead of the saving of its samples.
 type lockstep struct {
-	// overdue is closed once the sample that outlasted savePatience has been saved.
+	// overdue is closed once the sample that outlasted saveTimeout has been saved.
 	overdue <-chan struct{}
 }
 
@@ -32,7 +32,7 @@ func (l *lockstep) await(ctx context.Context, saved <-chan struct{}) {
 	select {
 	case <-saved:
 	case <-ctx.Done():
-	case <-time.After(savePatience):
+	case <-time.After(saveTimeout):
 		l.overdue = saved
 	}
 }
@@ -56,7 +56,7 @@ func (w *Workbench) checkRigSaved() {
 func (w *Workbench) stopUnsavedRig(cause error) {
 	rig := w.rig
 	w.ReleaseRig()
-	w.dismissed.Go(rig.Stop)
+	w.stoppingRigs.Go(rig.Stop)
 	w.services.Toast = widget.Message{}
 	w.services.ShowText("The rig is stopped", widget.Sentence(sessions.Message(cause))+
 		"\n\nThe work so far is in memory. S saves it elsewhere, and R then starts the rig again.")

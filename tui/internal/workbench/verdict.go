@@ -40,7 +40,7 @@ func (w *Workbench) applyRemedy() {
 	w.Do(trust.Remedy)
 	if len(trust.Remedy.Drop) > 0 && w.session.Current() != before && w.rig == nil {
 		w.Collect(study.Collection{})
-		w.joined = true // one undo takes back both
+		w.extendsLastEdit = true // one undo takes back both
 	}
 }
 
@@ -76,8 +76,8 @@ func (w *Workbench) noGuaranteeGuide(none *study.NoGuarantee) widget.Message {
 	}
 }
 
-// trialCaution is what the user must know before a design runs on a rig.
-func trialCaution(t study.Trust) string {
+// trialWarning is what the user must know before a design runs on a rig.
+func trialWarning(t study.Trust) string {
 	if t.Routine || t.Verdict == study.Supported {
 		return ""
 	}

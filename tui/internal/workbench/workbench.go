@@ -22,7 +22,7 @@ type Workbench struct {
 	session  *sessions.Session
 	readOnly bool
 
-	// setup is the last that made sense. Unless fault is nil, the present state does not.
+	// setup is that of the last valid settings. fault says what is wrong with the present ones, if anything.
 	setup *study.Setup
 	fault error
 
@@ -153,8 +153,8 @@ func (w *Workbench) refresh() {
 		w.openLoopProblem, w.rounds = nil, rounds{}
 		return
 	}
-	// Only a new plant, or more of its steps, can have a fault to find. Otherwise the response waits until it is shown.
-	if w.openLoopProblem == nil || w.previewing.Busy() || !sameRun(w.openLoopProblem, setup.Problem) {
+	// A new plant or a longer run may fail, so it is simulated now. Otherwise that waits until the response is shown.
+	if w.openLoopProblem == nil || w.previewing.Busy() || !sameOpenLoop(w.openLoopProblem, setup.Problem) {
 		w.Preview(setup, w.setFault)
 	}
 	w.setup = setup
@@ -173,8 +173,8 @@ func (w *Workbench) PreviewPresent() {
 
 func (w *Workbench) setFault(err error) { w.fault = err }
 
-// sameRun reports whether two problems differ in nothing but their weights and their design.
-func sameRun(a, b *problem.Problem) bool {
+// sameOpenLoop reports whether two problems differ in nothing but their weights and their design.
+func sameOpenLoop(a, b *problem.Problem) bool {
 	return a.Fingerprint == b.Fingerprint && !slices.ContainsFunc(a.Spec.Diff(b.Spec), func(c problem.Change) bool {
 		return c.Key.Section() != problem.CostQ.Section() && c.Key.Section() != problem.DesignMethod.Section()
 	})

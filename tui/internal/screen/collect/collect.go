@@ -134,7 +134,7 @@ func (s *dataView) Guide() widget.Message {
 	if s.Fault() == nil && len(s.active()) == 0 && s.ExperimentsRemain() && !s.BusyCollecting() {
 		return widget.Message{
 			Text: fmt.Sprintf("Press a to run %s, p to watch, or space for one step.",
-				english.Count(s.Setup().Problem.Collect.Experiments, "experiment")), Color: cell.Plain,
+				english.Count(s.Setup().Problem.Collect.Experiments, "experiment")),
 		}
 	}
 	return s.NextStep()
@@ -190,8 +190,8 @@ func (s *dataView) drawTraces(f *widget.Frame, statesArea, inputsArea cell.Rect)
 			length = max(length, s.Setup().Length(e))
 		}
 		states.Title = fmt.Sprintf("Run %d", s.list.At+1)
-		states.Series, inputs.Series = plots.SignalSeries(e.Run.X, p.States, 0, nil),
-			plots.AsSteps(plots.SignalSeries(e.Run.U, p.Inputs, len(p.States), nil))
+		states.Series, inputs.Series = plots.SignalSeries(e.Run.X, p.States, 0),
+			plots.AsSteps(plots.SignalSeries(e.Run.U, p.Inputs, len(p.States)))
 		states.XMax, inputs.XMax = float64(length), float64(length)
 		states.ShowCursor = s.cursor >= 0
 		if states.ShowCursor {

@@ -33,11 +33,11 @@ type fitResult struct {
 	err        error
 }
 
-// cyclic reports whether the model covers a period, so that it has poles of its own.
-func cyclic(a *study.Analysis) bool { return len(a.Fit.Model) == a.Problem.Period }
+// coversPeriod reports whether the model covers a period, so that it has poles of its own.
+func coversPeriod(a *study.Analysis) bool { return len(a.Fit.Model) == a.Problem.Period }
 
-// unfitted is the reason why there is no fit to show, if there is one.
-func (v *fitView) unfitted() string {
+// whyNoFit is the reason why there is no fit to show, if there is one.
+func (v *fitView) whyNoFit() string {
 	a := v.Analysis()
 	return widget.Unless(v.Fault() == nil && a != nil && a.Shortfall == nil, "the data are not enough for a fit yet")
 }
@@ -53,7 +53,7 @@ func (v *fitView) update() {
 	result := fitResult{Analysis: a, step: v.step}
 	v.Jobs().Start(v.Validating(), func(ctx context.Context, _ func(func())) func() {
 		model := a.Fit.Ident().Model
-		if !cyclic(a) {
+		if !coversPeriod(a) {
 			model = model[result.step : result.step+1]
 		}
 		result.poles = model.Poles(nil)
@@ -63,7 +63,7 @@ func (v *fitView) update() {
 }
 
 func (v *fitView) Bindings() []widget.Binding {
-	none := cmp.Or(v.unfitted(), widget.Unless(v.shown.Analysis != nil, "the fit is being tested"))
+	none := cmp.Or(v.whyNoFit(), widget.Unless(v.shown.Analysis != nil, "the fit is being tested"))
 	signals, segments, steps := 0, 0, 0
 	if none == "" {
 		steps = len(v.shown.Fit.Model)
@@ -106,7 +106,7 @@ func (v *fitView) Bindings() []widget.Binding {
 
 func (v *fitView) Guide() widget.Message {
 	validation := v.shown.validation
-	if v.unfitted() != "" || validation == nil {
+	if v.whyNoFit() != "" || validation == nil {
 		return v.NextStep()
 	}
 	text := "A fit of the other data predicts these from the inputs alone. 100% is exact; " +
@@ -119,7 +119,7 @@ func (v *fitView) Guide() widget.Message {
 }
 
 func (v *fitView) Draw(f *widget.Frame, r cell.Rect) {
-	if reason := v.unfitted(); reason != "" {
+	if reason := v.whyNoFit(); reason != "" {
 		f.Notice(r, "Fit", widget.Sentence(reason))
 		return
 	}
@@ -151,7 +151,7 @@ func (v *fitView) Draw(f *widget.Frame, r cell.Rect) {
 			"Add experiments, or record longer ones.")
 	}
 	title := "Poles of the fit"
-	if !cyclic(v.shown.Analysis) {
+	if !coversPeriod(v.shown.Analysis) {
 		title = fmt.Sprintf("Poles of A(%d) alone", v.shown.step)
 	} else if v.shown.Problem.Period > 1 {
 		title = "Poles over a period"

@@ -33,7 +33,7 @@ type methodsView struct {
 	completed    study.Plan
 }
 
-func (v *methodsView) full() study.Plan {
+func (v *methodsView) completePlan() study.Plan {
 	if v.completedFor != v.Setup() {
 		v.completedFor, v.completed = v.Setup(), v.plan.Complete(v.Setup())
 	}
@@ -45,11 +45,11 @@ func (v *methodsView) Bindings() []widget.Binding {
 	if v.result != nil {
 		count = len(v.result.Rows)
 	}
-	unsound := cmp.Or(widget.Unless(v.Fault() == nil, "mend the problem first"), v.CannotCompare())
+	cannotRun := cmp.Or(widget.Unless(v.Fault() == nil, "mend the problem first"), v.CannotCompare())
 	return []widget.Binding{
 		{
 			Keys: "r", Bar: "run", Help: "run the comparison",
-			Disabled: cmp.Or(unsound, widget.Unless(!v.Comparing().Busy(), "it is running")), Run: widget.Do(v.run),
+			Disabled: cmp.Or(cannotRun, widget.Unless(!v.Comparing().Busy(), "it is running")), Run: widget.Do(v.run),
 		},
 		{
 			Keys: "esc", Bar: "stop", Help: "stop it, and keep the trials so far",
@@ -60,7 +60,7 @@ func (v *methodsView) Bindings() []widget.Binding {
 			Run: widget.Directional(func(d int) { v.at = widget.Clamp(v.at+d, 0, len(parts)+count-1) }),
 		},
 		{
-			Keys: "enter", Bar: "type", Help: "change that part of the plan", Disabled: cmp.Or(unsound,
+			Keys: "enter", Bar: "type", Help: "change that part of the plan", Disabled: cmp.Or(cannotRun,
 				widget.Unless(v.at < len(parts), "choose a part of the plan, above")),
 			Run: widget.Do(func() { v.ask(parts[v.at]) }),
 		},
@@ -73,7 +73,7 @@ func (v *methodsView) Bindings() []widget.Binding {
 
 func (v *methodsView) ask(part study.PlanPart) {
 	note := widget.Sentence(part.Help()) + " Type default to go back to that."
-	v.Overlay().Ask(string(part), v.full().Get(part), note, func(typed string) {
+	v.Overlay().Ask(string(part), v.completePlan().Get(part), note, func(typed string) {
 		if err := v.plan.Set(part, strings.TrimSuffix(typed, "default")); err != nil {
 			v.Overlay().Fail(err)
 		}
@@ -133,20 +133,16 @@ func (v *methodsView) Guide() widget.Message {
 	case v.Fault() != nil || v.CannotCompare() != "":
 		return v.NextStep()
 	case v.Comparing().Busy():
-		return widget.Message{
-			Text: fmt.Sprintf("Ensemble %d of %d, on all cores. Press esc to stop.", v.done, v.all), Color: cell.Plain,
-		}
+		return widget.Message{Text: fmt.Sprintf("Ensemble %d of %d, on all cores. Press esc to stop.", v.done, v.all)}
 	case onResult && row.Failures > 0:
 		return widget.Message{Text: widget.Sentence(report.Failure(row)), Color: cell.Warn}
 	case onResult:
 		return widget.Message{
 			Text: fmt.Sprintf("%.0f samples, %.0f unknowns, %.0f LMIs, %.0f iterations.", row.Samples, row.Unknowns,
-				row.Inequalities, row.Iterations), Color: cell.Plain,
+				row.Inequalities, row.Iterations),
 		}
 	case v.result == nil:
-		return widget.Message{
-			Text: "Press r to run each method on the same data. Add noise for Monte Carlo.", Color: cell.Plain,
-		}
+		return widget.Message{Text: "Press r to run each method on the same data. Add noise for Monte Carlo."}
 	case v.result.Settings != v.State().Spec.Fingerprint():
 		return widget.Message{Text: "STALE: the settings have changed since. Press r to run again.", Color: cell.Warn}
 	}
@@ -172,7 +168,7 @@ func (v *methodsView) Draw(f *widget.Frame, r cell.Rect) {
 	for i, part := range parts {
 		line, style := widget.Pointer(f, inside.Row(i), i == v.at)
 		f.OnClick(inside.Row(i), func(int) { v.at = i })
-		f.Text(f.Text(line, fmt.Sprintf("%-12s", part), style), v.full().Get(part), widget.Plain)
+		f.Text(f.Text(line, fmt.Sprintf("%-12s", part), style), v.completePlan().Get(part), widget.Plain)
 	}
 	if v.Comparing().Busy() {
 		f.Gauge(box.Row(box.H-1).Inset(2, 0), float64(v.done)/float64(v.all), widget.Accent)
@@ -192,7 +188,7 @@ func (v *methodsView) Draw(f *widget.Frame, r cell.Rect) {
 
 func (v *methodsView) drawTable(f *widget.Frame, box cell.Rect, focused bool) {
 	head, body := f.Box(box, "Results", focused).CutTop(1)
-	cells := narrowed(report.CompareCells(v.result), body.W-4)
+	cells := fitColumns(report.CompareCells(v.result), body.W-4)
 	lines, first := report.Table(cells), len(study.PlanParts())
 	head, _ = widget.Pointer(f, head, false)
 	f.Text(head, "  "+lines[0], widget.Muted)
@@ -213,9 +209,9 @@ func (v *methodsView) drawTable(f *widget.Frame, box cell.Rect, focused bool) {
 	})
 }
 
-// narrowed leaves out the least telling columns until a table fits a width. The shares of stable and of failed
+// fitColumns leaves out the least telling columns until a table fits a width. The shares of stable and of failed
 // designs always stay, since the costs mean little without them.
-func narrowed(cells [][]string, width int) [][]string {
+func fitColumns(cells [][]string, width int) [][]string {
 	for _, heading := range []string{"LMIs", "unknowns", "samples", "time", "95%", "mean"} {
 		at := slices.Index(cells[0], heading)
 		if at < 0 || cell.Width(report.Table(cells)[0]) <= width {

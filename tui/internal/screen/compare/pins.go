@@ -79,9 +79,7 @@ func (v *pinsView) Guide() widget.Message {
 	if v.NoDesign() != "" {
 		return v.NextStep()
 	} else if len(v.State().Pins) == 0 {
-		return widget.Message{
-			Text: "Press p to pin this design, then tune (4) and come back to compare.", Color: cell.Plain,
-		}
+		return widget.Message{Text: "Press p to pin this design, then tune (4) and come back to compare."}
 	}
 	return widget.Message{Text: "Each cost is under that design's own weights.", Color: cell.Muted}
 }
@@ -208,7 +206,7 @@ func (v *pinsView) Draw(f *widget.Frame, r cell.Rect) {
 	v.drawCharts(f, below, designs)
 }
 
-// run is a design's, in the plant's own units.
+// run is a design's run from x0, in the plant's own units.
 func (v *pinsView) run(d study.Pin) lq.Motion {
 	var present lq.Motion
 	if o := v.Outcome(); o != nil && len(o.Problem.States) == d.Layout().States {

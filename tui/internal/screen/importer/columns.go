@@ -60,8 +60,8 @@ func (im *Screen) drawColumnsPage(f *widget.Frame, left, right cell.Rect) {
 	pointed.Draw(f.Grid, charts)
 }
 
-// use says what a column has been chosen as.
-func (im *Screen) use(c logs.Column) (string, cell.Style) {
+// roleOf says what a column has been chosen as.
+func (im *Screen) roleOf(c logs.Column) (string, cell.Style) {
 	if at := slices.Index(im.states, c.Name); at >= 0 {
 		return fmt.Sprint("state ", at+1), cell.Style{Color: cell.Series(at), Bold: true}
 	} else if at := slices.Index(im.inputs, c.Name); at >= 0 {
@@ -74,8 +74,8 @@ func (im *Screen) drawColumns(f *widget.Frame, box cell.Rect) {
 	im.list.Draw(f, box, f.Box(box, "Columns", true), len(im.columns), func(i int, r cell.Rect) {
 		f.OnClick(r, func(int) { im.list.At = i })
 		c := im.columns[i]
-		use, useStyle := im.use(c)
-		r, style := widget.Pointer(f, f.TextRight(r, " "+use+" ", useStyle), i == im.list.At)
+		roleOf, useStyle := im.roleOf(c)
+		r, style := widget.Pointer(f, f.TextRight(r, " "+roleOf+" ", useStyle), i == im.list.At)
 		f.Text(f.Text(r, c.Name, style), widget.Unless(c.Unit == "", " ["+c.Unit+"]"), widget.Muted)
 	})
 }
@@ -98,7 +98,7 @@ func (im *Screen) drawPreview(f *widget.Frame, box cell.Rect) {
 		var area cell.Rect
 		area, r = r.CutLeft(width(column))
 		area = area.Inset(1, 0)
-		_, style := im.use(im.columns[column])
+		_, style := im.roleOf(im.columns[column])
 		style.Bold = false
 		f.TextRight(area, im.columns[column].Name, cell.Style{
 			Color: style.Color, Bold: true, Reverse: column == im.list.At,

@@ -66,10 +66,10 @@ func (im *Screen) choose() {
 
 // read cuts the chosen columns into runs, and begins a draft from them. If that fails, an earlier draft stays.
 func (im *Screen) read(choices []problem.Change) {
-	given, err := im.given(choices)
+	stateWith, err := im.stateWith(choices)
 	var selection logs.Selection
 	if err == nil {
-		selection, err = study.SelectionOf(given.Spec)
+		selection, err = study.SelectionOf(stateWith.Spec)
 	}
 	if err != nil {
 		im.fail(err)
@@ -124,8 +124,8 @@ func (im *Screen) discard() {
 	im.draft, im.data, im.survey, im.problem = nil, nil, nil, nil
 }
 
-// given is the state with the settings of the command line, and then some more.
-func (im *Screen) given(changes []problem.Change) (*study.State, error) {
+// stateWith is the state with the settings of the command line, and then some more.
+func (im *Screen) stateWith(changes []problem.Change) (*study.State, error) {
 	opening := im.opening
 	opening.Set = slices.Concat(opening.Set, changes)
 	return (&study.State{}).Apply(&opening)
@@ -133,12 +133,12 @@ func (im *Screen) given(changes []problem.Change) (*study.State, error) {
 
 // begin makes a session of the data, with likely settings where the user has chosen none.
 func (im *Screen) begin(data *logs.Data, found *survey, choices []problem.Change) (*sessions.Session, error) {
-	state, err := im.given(nil)
+	state, err := im.stateWith(nil)
 	if err != nil {
 		return nil, err
 	}
 	changes := slices.Concat(propose(state.Spec, data, found), choices)
-	state, err = im.given(changes)
+	state, err = im.stateWith(changes)
 	if err != nil {
 		return nil, err
 	}

@@ -211,7 +211,7 @@ func (im *Screen) Guide() widget.Message {
 	case im.selecting.Busy():
 		return widget.Message{Text: "Reading the columns… Press esc to stop.", Color: cell.Muted}
 	case im.draft == nil:
-		return widget.Message{Text: "Mark the states with x and the inputs with u.", Color: cell.Plain}
+		return widget.Message{Text: "Mark the states with x and the inputs with u."}
 	case im.draft.Fault() != nil:
 		return widget.Message{Text: widget.ErrorText(im.draft.Fault()), Color: cell.Bad}
 	}

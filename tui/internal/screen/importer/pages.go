@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"lqtui/core/ident"
 	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
@@ -46,7 +45,7 @@ func (im *Screen) settings() []form.Row {
 		start, im.endRow(fs), fs.Horizon(1),
 		fs.Count(problem.Period, 0, 0, problem.MaxHorizon,
 			"1 for a time-invariant plant, T if it repeats every T steps, 0 if it varies."),
-		historyRow(fs),
+		fs.History(),
 		fs.Gaps(), fs.Resample(),
 	}
 }
@@ -66,25 +65,6 @@ func (im *Screen) endRow(fs form.Builder) form.Row {
 		return form.Change(problem.DataEnd, problem.Number(float64(next)))
 	}
 	return row
-}
-
-// historyRow steps through auto, 0, 1, 2 and so on.
-func historyRow(fs form.Builder) form.Row {
-	field := fs.Setting(problem.DataHistory, "0",
-		"Past samples that stand in for delays and unmeasured states, or auto.")
-	now, isNumber := problem.ParseValue(field.Value).Float()
-	if !isNumber {
-		now = -1
-	}
-	longest := ident.MaxHistoryState/(len(fs.States)+len(fs.Inputs)) - 1
-	field.Step = func(steps int) []problem.Change {
-		next := min(int(now)+steps, longest)
-		if next < 0 {
-			return form.Change(problem.DataHistory, problem.Text(problem.Auto))
-		}
-		return form.Change(problem.DataHistory, problem.Number(float64(next)))
-	}
-	return form.NewRow("history", field)
 }
 
 func numbers(values []float64) problem.Value {

@@ -91,28 +91,28 @@ func (m *moments) add(v float64) {
 func (m *moments) variance() float64 { return m.squares / max(m.count, 1) }
 
 // propose lists likely settings for the data. It leaves alone those that the user has given.
-func propose(given *problem.Spec, data *logs.Data, s *survey) []problem.Change {
+func propose(stateWith *problem.Spec, data *logs.Data, s *survey) []problem.Change {
 	changes := []problem.Change{
 		{Key: problem.States, Value: problem.List(data.States, problem.Text)},
 		{Key: problem.Inputs, Value: problem.List(data.Inputs, problem.Text)},
 	}
 	offer := func(key problem.Key, value problem.Value) {
-		if !given.Has(key) {
+		if !stateWith.Has(key) {
 			changes = append(changes, problem.Change{Key: key, Value: value})
 		}
 	}
-	if s.recordings == 1 && !given.Has(problem.Period) {
+	if s.recordings == 1 && !stateWith.Has(problem.Period) {
 		offer(problem.Period, problem.Number(1))
 		offer(problem.Horizon, problem.Number(proposedHorizon))
 	}
 	// Not every method or formulation can use a history.
-	if !given.Has(problem.DesignMethod) && !given.Has(problem.DesignFormulation) {
+	if !stateWith.Has(problem.DesignMethod) && !stateWith.Has(problem.DesignFormulation) {
 		offer(problem.DataHistory, problem.Text(problem.Auto))
 	}
 	// Finding a centre uses up a run of a time-varying ensemble, which may have none to spare.
-	canCentre := s.recordings == 1 || given.Has(problem.Period) || s.recordings > len(s.means)
+	canCentre := s.recordings == 1 || stateWith.Has(problem.Period) || s.recordings > len(s.means)
 	switch {
-	case s.repeats && !given.Has(problem.Period):
+	case s.repeats && !stateWith.Has(problem.Period):
 		offer(problem.DataCenter, problem.Text(meanRun))
 	case s.offset && canCentre:
 		offer(problem.DataCenter, problem.Text(problem.Auto))

@@ -33,10 +33,10 @@ func TestProposals(t *testing.T) {
 	offset := func(float64) float64 { return 50 }
 	swing := func(k float64) float64 { return 10 * math.Sin(k/5) }
 	tests := []struct {
-		name  string
-		data  *logs.Data
-		given string
-		want  [3]string // period, history and centre
+		name      string
+		data      *logs.Data
+		stateWith string
+		want      [3]string // period, history and centre
 	}{
 		{"one run about zero", noisyRuns(1, zero), "name=a", [3]string{"1", "auto", ""}},
 		{"one run with an offset", noisyRuns(1, offset), "name=a", [3]string{"1", "auto", "auto"}},
@@ -48,11 +48,11 @@ func TestProposals(t *testing.T) {
 		{"a given method", noisyRuns(1, zero), "design.method=covariance", [3]string{"1", "", ""}},
 	}
 	for _, test := range tests {
-		given, err := problem.ParseChange(test.given)
+		stateWith, err := problem.ParseChange(test.stateWith)
 		if err != nil {
 			t.Fatal(err)
 		}
-		state, err := (&study.State{}).Apply(&study.Edit{File: &study.File{}, Set: []problem.Change{given}})
+		state, err := (&study.State{}).Apply(&study.Edit{File: &study.File{}, Set: []problem.Change{stateWith}})
 		if err != nil {
 			t.Fatal(err)
 		}

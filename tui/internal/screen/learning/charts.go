@@ -138,9 +138,9 @@ func (v *view) uncertainty() chart.Chart {
 	return c
 }
 
-// drawThinStrip is the chart of the uncertainty in one line. Plans keep within the limit, so data count as thin
+// drawUncertaintyStrip is the chart of the uncertainty in one line. Plans keep within the limit, so data count as thin
 // well below it.
-func (v *view) drawThinStrip(f *widget.Frame, r cell.Rect) {
+func (v *view) drawUncertaintyStrip(f *widget.Frame, r cell.Rect) {
 	if v.latest == nil {
 		return
 	}

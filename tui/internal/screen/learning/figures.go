@@ -2,6 +2,7 @@ package learning
 
 import (
 	"fmt"
+	"strings"
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
@@ -12,8 +13,8 @@ import (
 	"lqtui/tui/internal/widget"
 )
 
-// drawStanding says how learning stands, and from how much data.
-func (s *Screen) drawStanding(f *widget.Frame, r cell.Rect) {
+// drawStatus says how learning stands, and from how much data.
+func (s *Screen) drawStatus(f *widget.Frame, r cell.Rect) {
 	samples := 0
 	for _, e := range s.runs() {
 		samples += e.Steps()
@@ -28,8 +29,7 @@ func (s *Screen) drawStanding(f *widget.Frame, r cell.Rect) {
 		mark, style = s.Badge()
 		text, style.Bold = mark+" Learning failed", true
 		if l.Status.Learned() {
-			sentence := widget.Sentence(report.Learned(s.Outcome()))
-			text = mark + " " + sentence[:len(sentence)-1]
+			text = mark + " " + strings.TrimSuffix(widget.Sentence(report.Learned(s.Outcome())), ".")
 		}
 	}
 	r = f.Text(r, text, style)
@@ -38,7 +38,7 @@ func (s *Screen) drawStanding(f *widget.Frame, r cell.Rect) {
 	}
 }
 
-// costs words those of a run, or of the next plan. One that is not known is empty.
+// costs words the measured and the predicted cost of a run, or of the next plan. One that is not known is empty.
 func (v *view) costs(at int) (measured, predicted string) {
 	const digits = 5
 	word := func(cost *float64) string {

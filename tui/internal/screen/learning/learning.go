@@ -18,10 +18,10 @@ type Screen struct {
 	chosen int
 	// followed is the number of runs when chosen was last set for the user.
 	followed int
-	// turns is how many states each axis of the phase plane has been moved on from its default.
-	turns    [2]int
-	enlarged bool
-	list     widget.List
+	// axisShifts is how many states each axis of the phase plane has been moved on from its default.
+	axisShifts [2]int
+	enlarged   bool
+	list       widget.List
 }
 
 // New makes the screen for an open session.
@@ -92,7 +92,7 @@ func (s *Screen) Bindings() []widget.Binding {
 		},
 		{
 			Keys: "h v", Bar: "axes", Help: "put the next state on the phase plane's horizontal or vertical axis",
-			Run: func(axis int) { s.turns[axis]++ },
+			Run: func(axis int) { s.axisShifts[axis]++ },
 		},
 		{
 			Keys: "+", Help: "enlarge the phase plane, or go back",
@@ -149,7 +149,7 @@ func (s *Screen) Draw(f *widget.Frame, r cell.Rect) {
 	}
 	v := s.newView()
 	head, r := r.CutTop(1)
-	s.drawStanding(f, head.Inset(1, 0))
+	s.drawStatus(f, head.Inset(1, 0))
 	head, r = r.CutTop(1)
 	v.drawCaption(f, head.Inset(1, 0))
 	if s.enlarged {
@@ -160,7 +160,7 @@ func (s *Screen) Draw(f *widget.Frame, r cell.Rect) {
 	if !roomy {
 		var strip cell.Rect
 		strip, r = r.CutBottom(1)
-		v.drawThinStrip(f, strip.Inset(1, 0))
+		v.drawUncertaintyStrip(f, strip.Inset(1, 0))
 	}
 	left, right := r.CutLeft(r.W * 9 / 20)
 	if roomy {

@@ -50,7 +50,7 @@ func (s *Screen) newView() *view {
 		}
 	}
 	across, up := v.defaultAxes()
-	v.axes = [2]int{(across + s.turns[0]) % v.n, (up + s.turns[1]) % v.n}
+	v.axes = [2]int{(across + s.axisShifts[0]) % v.n, (up + s.axisShifts[1]) % v.n}
 	return v
 }
 

@@ -9,7 +9,6 @@ import (
 // Workbench is what this screen uses of the open session. Package workbench documents the methods.
 type Workbench interface {
 	AsksToRun() bool
-	BusyCollecting() bool
 	CannotCollect() string
 	Drop(experiments ...study.Experiment)
 	ExperimentsRemain() bool

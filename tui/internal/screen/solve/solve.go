@@ -49,7 +49,7 @@ func (s *Screen) Guide() widget.Message {
 		it := s.Iterations()[s.list.At]
 		return widget.Message{
 			Text: fmt.Sprintf("#%d: primal %.9g, dual %.9g, steps %.2f %.2f, %s", it.Number, it.Primal, it.Dual,
-				it.PrimalStep, it.DualStep, report.Duration(it.Elapsed)), Color: cell.Plain,
+				it.PrimalStep, it.DualStep, report.Duration(it.Elapsed)),
 		}
 	}
 	return s.NextStep()
@@ -67,7 +67,7 @@ func (s *Screen) Draw(f *widget.Frame, r cell.Rect) {
 		s.list.At, s.browsing = max(0, len(s.Iterations())-1), false
 	}
 	top, r := r.CutTop(s.resultHeight(r))
-	s.drawVerdict(f, top)
+	s.drawResult(f, top)
 	if r.H < 3 {
 		return
 	}
@@ -98,7 +98,7 @@ func (s *Screen) drawWithoutIterations(f *widget.Frame, r cell.Rect) {
 	n, m := o.Problem.Dims()
 	chart.Chart{
 		Title: "Closed loop from x0", SamplingTime: o.Problem.SamplingTime,
-		Series: plots.SignalSeries(plots.InPlantUnits(o.Loop.Run, o.Center, n, m).X, o.Problem.States, 0, nil),
+		Series: plots.SignalSeries(plots.InPlantUnits(o.Loop.Run, o.Center, n, m).X, o.Problem.States, 0),
 	}.Draw(f.Grid, r)
 }
 
@@ -115,11 +115,7 @@ func (s *Screen) drawChart(f *widget.Frame, r cell.Rect) {
 		values = append(values, max(it.Gap, 1e-16), max(it.PrimalResidual, 1e-16), max(it.DualResidual, 1e-16))
 	}
 	last, tolerance := float64(max(len(s.Iterations())-1, 10)), s.Setup().Problem.Design.Options.Tolerance
-	series := plots.SignalSeries(values, []string{"gap", "primal", "dual"}, 0, nil)
-	for i := range series {
-		series[i].Mark = rune(series[i].Name[0])
-	}
-	series = append(series, chart.Series{
+	series := append(initialled(values, 0, "gap", "primal", "dual"), chart.Series{
 		Name: "tol", X: []float64{0, last}, Y: []float64{tolerance, tolerance}, Color: cell.Muted, Line: chart.Dashed,
 	})
 	if start := s.planStart(); start < len(s.Iterations()) {
@@ -139,15 +135,19 @@ func (s *Screen) drawSteps(f *widget.Frame, r cell.Rect) {
 	for _, it := range s.Iterations() {
 		values = append(values, it.PrimalStep, it.DualStep)
 	}
-	series := plots.SignalSeries(values, []string{"primal", "dual"}, 1, nil)
+	chart.Chart{
+		Title: "Step lengths", Series: initialled(values, 1, "primal", "dual"),
+		XMax: float64(max(len(s.Iterations())-1, 10)), Cursor: float64(s.list.At), ShowCursor: s.browsing,
+	}.Draw(f.Grid, r)
+}
+
+// initialled makes curves of interleaved values, each marked with the first letter of its name.
+func initialled(values []float64, firstColor int, names ...string) []chart.Series {
+	series := plots.SignalSeries(values, names, firstColor)
 	for i := range series {
 		series[i].Mark = rune(series[i].Name[0])
 	}
-	chart.Chart{
-		Title: "Step lengths", Series: series, XMax: float64(max(len(s.Iterations())-1, 10)),
-		Cursor:     float64(s.list.At),
-		ShowCursor: s.browsing,
-	}.Draw(f.Grid, r)
+	return series
 }
 
 func (s *Screen) drawTable(f *widget.Frame, box cell.Rect) {

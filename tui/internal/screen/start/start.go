@@ -20,7 +20,6 @@ import (
 	"lqtui/tui/internal/widget"
 )
 
-// problem.Blank is where "new system" begins: small, and already solvable.
 // Of the sessions that are listed, the latest few lead the examples, so that they are in view in any window.
 const (
 	listedSessions  = 20

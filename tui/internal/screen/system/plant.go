@@ -129,23 +129,6 @@ func (fs plantFields) hidden() form.Row {
 	})
 }
 
-// history steps through auto, 0, 1 and so on.
-func (fs plantFields) history() form.Row {
-	fd := fs.Setting(problem.DataHistory, "0",
-		"Past samples that join the state, for delays or unmeasured states. auto leaves it to the data.")
-	fd.Step = func(steps int) []problem.Change {
-		now, err := strconv.Atoi(fd.Value)
-		if err != nil {
-			now = -1
-		}
-		if now+steps < 0 {
-			return form.Change(problem.DataHistory, problem.Text(problem.Auto))
-		}
-		return form.Change(problem.DataHistory, problem.Number(float64(now+steps)))
-	}
-	return form.NewRow("history", fd)
-}
-
 func (fs plantFields) grid(key problem.Key, heading, hint string) []form.Row {
 	m, rows := fs.Matrix(key), []form.Row{{Label: heading}}
 	widths := make([]int, 1+m.Cols)

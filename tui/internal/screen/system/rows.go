@@ -111,7 +111,7 @@ func (fs plantFields) data() []form.Row {
 			form.NewRow("axes", fs.text(problem.DataAxes, "none",
 				"The order of an array's axes where their sizes leave it in doubt, such as state, step, experiment.")),
 		),
-		advancedIf(!logged && !fs.Has(problem.PlantHidden), fs.history()),
+		advancedIf(!logged && !fs.Has(problem.PlantHidden), fs.History()),
 	)
 }
 

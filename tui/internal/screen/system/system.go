@@ -45,16 +45,16 @@ func (s *Screen) Guide() widget.Message {
 	case s.Fault() != nil:
 		return widget.Message{Text: widget.ErrorText(s.Fault()), Color: cell.Bad}
 	case s.Locked() == widget.AwaitSearch:
-		return widget.Message{Text: "Searching for an equilibrium… Press esc to stop.", Color: cell.Plain}
+		return widget.Message{Text: "Searching for an equilibrium… Press esc to stop."}
 	case s.Field().Row > 0 && cell.Width(s.Field().Value) > 7:
-		return widget.Message{Text: s.Field().Name + " = " + s.Field().Value, Color: cell.Plain}
-	case (s.Field().Key == problem.DataCenter || s.Field().Key == problem.DataHistory) && s.found() != "":
-		return widget.Message{Text: s.found() + "\n" + s.Field().Hint, Color: cell.Plain}
+		return widget.Message{Text: s.Field().Name + " = " + s.Field().Value}
+	case (s.Field().Key == problem.DataCenter || s.Field().Key == problem.DataHistory) && s.automaticChoices() != "":
+		return widget.Message{Text: s.automaticChoices() + "\n" + s.Field().Hint}
 	case s.List.At > 0:
 		return widget.Message{Text: s.Field().Hint, Color: cell.Muted}
 	}
 	if s.offersPeriod() {
-		return widget.Message{Text: "The equations have no k or t. Press t to set period = 1.", Color: cell.Plain}
+		return widget.Message{Text: "The equations have no k or t. Press t to set period = 1."}
 	}
 	return s.NextStep()
 }
@@ -74,14 +74,14 @@ func (s *Screen) Draw(f *widget.Frame, r cell.Rect) {
 	case s.OpenLoop() != nil && s.OpenLoopProblem() != nil:
 		p := s.OpenLoopProblem()
 		run := plots.InPlantUnits(s.OpenLoop().Run, p.Data.Center, len(p.States), len(p.Inputs))
-		c.Series, c.SamplingTime = plots.SignalSeries(run.X, p.States, 0, nil), p.SamplingTime
+		c.Series, c.SamplingTime = plots.SignalSeries(run.X, p.States, 0), p.SamplingTime
 	case s.Fault() != nil:
 		c.Empty = "mend the problem first"
 	case s.OpenLoopProblem() == nil:
 		c.Empty = "not simulated"
 	case len(s.Setup().Active) > 0:
 		c.Title, c.Series = "First experiment", plots.SignalSeries(s.Setup().Active[0].Run.X,
-			s.Setup().Problem.States, 0, nil)
+			s.Setup().Problem.States, 0)
 	}
 	c.Draw(f.Grid, drawLongLegend(f, above, c.Series))
 	f.Paragraph(f.Box(below, "In short", false).Inset(1, 0), s.summary(), widget.Plain)
@@ -117,8 +117,8 @@ func (s *Screen) summary() string {
 	if s.offersPeriod() {
 		lines = append(lines, "Time-invariant: t sets period = 1.")
 	}
-	if found := s.found(); found != "" {
-		lines = append(lines, found)
+	if automaticChoices := s.automaticChoices(); automaticChoices != "" {
+		lines = append(lines, automaticChoices)
 	}
 	if s.OpenLoop() != nil && s.OpenLoop().Failure != nil {
 		lines = append(lines, "The open loop "+study.DescribeFailure(s.OpenLoop().Failure, s.OpenLoop().Steps())+".")
@@ -154,8 +154,8 @@ func (s *Screen) costedOpenLoop() *sim.Response {
 	return s.OpenLoop()
 }
 
-// found gives the centre and the history, where the problem leaves them to the data.
-func (s *Screen) found() string {
+// automaticChoices gives the centre and the history, where the problem leaves them to the data.
+func (s *Screen) automaticChoices() string {
 	a := s.Assessed()
 	if a == nil || a.Shortfall != nil {
 		return ""

@@ -14,7 +14,7 @@ type Workbench interface {
 	form.Workbench
 
 	Assessed() *study.Analysis
-	CenterOnEquilibrium(found func())
+	CenterOnEquilibrium(automaticChoices func())
 	NextStep() widget.Message
 	OpenLoop() *sim.Response
 	OpenLoopProblem() *problem.Problem

@@ -21,9 +21,9 @@ type analysisView struct {
 	*responseView
 	// input is the one at which the loop is broken and disturbed.
 	input int
-	// inTime chooses the responses over the Bode plot, and cramped says that there is room for only one of them.
-	inTime, cramped bool
-	last            *loopFigures
+	// showResponses chooses the responses over the Bode plot, and cramped says that there is room for only one of them.
+	showResponses, cramped bool
+	last                   *loopFigures
 }
 
 // loopFigures is what the page shows of one design, at one input.
@@ -40,7 +40,7 @@ type loopFigures struct {
 	noisy       lq.Run
 }
 
-// analyse gives the latest figures, or nil. If they are not those of a design, it starts on these in the background.
+// analyse gives the latest figures, or nil. If they are not those of o, it starts to analyse o in the background.
 func (a *analysisView) analyse(o *study.Outcome) *loopFigures {
 	input := a.input % len(o.Problem.Inputs)
 	current := a.last != nil && a.last.outcome == o && a.last.input == input
@@ -74,17 +74,16 @@ func newLoopFigures(ctx context.Context, o *study.Outcome, input int) *loopFigur
 
 // Bindings lists the page's keys.
 func (a *analysisView) Bindings() []widget.Binding {
-	o := a.Outcome()
-	none := widget.Unless(o != nil && o.Loop != nil, cmp.Or(a.DesignPending(), "there is no design to show yet"))
+	o, none := a.Outcome(), a.charts.whyEmpty()
 	other := "responses"
-	if a.inTime {
+	if a.showResponses {
 		other = "Bode"
 	}
 	return slices.Concat([]widget.Binding{a.RemedyBinding()}, a.Form.Bindings(), []widget.Binding{
 		{
 			Keys: "tab", Bar: other, Help: "switch between the Bode plot and the responses, in a small window",
 			Disabled: cmp.Or(none, widget.Unless(a.cramped, "all the charts are in view")),
-			Run:      widget.Do(func() { a.inTime = !a.inTime }),
+			Run:      widget.Do(func() { a.showResponses = !a.showResponses }),
 		},
 		{
 			Keys: "g", Bar: "input", Help: "break and disturb the loop at the next input",
@@ -99,14 +98,7 @@ func (a *analysisView) Bindings() []widget.Binding {
 func (a *analysisView) Draw(f *widget.Frame, r cell.Rect) {
 	const roomForAll, shortTop, tallTop = 30, 10, 12
 	o := a.Outcome()
-	if o != nil {
-		var verdict cell.Rect
-		verdict, r = r.CutTop(min(plots.VerdictHeight(o.Trust, r.W-2), r.H/2))
-		plots.DrawVerdict(f, verdict.Inset(1, 0), o.Trust, !a.UpToDate())
-	}
-	r = a.drawCaution(f, r)
-	footer, r := r.CutBottom(1)
-	side, r := r.CutLeft(widget.SidebarWidth(r))
+	side, r, footer := a.drawShared(f, r)
 	a.drawWeights(f, side)
 	if o == nil || o.Loop == nil {
 		f.Notice(r, "Analysis", "The poles and margins will appear here once there is a design.")
@@ -120,7 +112,6 @@ func (a *analysisView) Draw(f *widget.Frame, r cell.Rect) {
 		f.Notice(r, "Analysis", widget.Sentence(l.err.Error()))
 		return
 	}
-	footer = footer.Inset(1, 0)
 	if !a.UpToDate() || l.outcome != o {
 		footer = f.TextRight(footer, "STALE", cell.Style{Color: cell.Warn, Reverse: true})
 	}
@@ -144,7 +135,7 @@ func (a *analysisView) Draw(f *widget.Frame, r cell.Rect) {
 		rows := r.Rows(2)
 		l.drawBode(f, rows[0])
 		l.drawResponses(f, rows[1])
-	case a.inTime:
+	case a.showResponses:
 		l.drawResponses(f, r)
 	default:
 		l.drawBode(f, r)

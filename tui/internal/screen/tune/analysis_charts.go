@@ -42,12 +42,12 @@ func (l *loopFigures) drawBode(f *widget.Frame, r cell.Rect) {
 	}
 	areas := r.Columns(2)
 	draw(areas[0], "Gain (dB)", gain, 0)
-	draw(areas[1], "Phase (°)", l.bode.Phase[:tellingPhases(l.bode)], -180)
+	draw(areas[1], "Phase (°)", l.bode.Phase[:phasesToShow(l.bode)], -180)
 }
 
-// tellingPhases counts the frequencies until the phase is a turn past both −180° and the last crossover. A long delay
+// phasesToShow counts the frequencies until the phase is a turn past both −180° and the last crossover. A long delay
 // winds it on for many more turns, which would flatten the part that shows the margins.
-func tellingPhases(b loop.Bode) int {
+func phasesToShow(b loop.Bode) int {
 	const turn = 360
 	lowest := -180.0
 	for i, gain := range b.Gain {
@@ -64,18 +64,18 @@ func tellingPhases(b loop.Bode) int {
 // drawResponses draws the states after a step disturbance, and the input under sensor noise.
 func (l *loopFigures) drawResponses(f *widget.Frame, r cell.Rect) {
 	p := l.outcome.Problem
-	n, m := p.Dims()
+	n := len(p.States)
 	why := "too slow to follow"
 	if !l.closed.Stable() {
 		why = "not stable"
 	}
 	disturbance := chart.Chart{Title: "Step at " + p.Inputs[l.input], Empty: why}
 	if l.disturbance != nil {
-		disturbance.Series = plots.SignalSeries(l.disturbance.X, p.States, 0, make([]bool, n))
+		disturbance.Series = plots.SignalSeries(l.disturbance.X, p.States, 0)
 	}
 	noise := chart.Chart{Title: "Sensor noise of 1", Empty: why}
 	if l.noisy.U != nil {
-		noise.Series = plots.AsSteps(plots.SignalSeries(l.noisy.U, p.Inputs, n, make([]bool, m)))[l.input:][:1]
+		noise.Series = plots.AsSteps(plots.SignalSeries(l.noisy.U, p.Inputs, n))[l.input:][:1]
 	}
 	areas := r.Columns(2)
 	for i, ch := range []chart.Chart{disturbance, noise} {

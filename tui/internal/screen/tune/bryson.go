@@ -10,14 +10,14 @@ import (
 	"lqtui/sessions/problem"
 )
 
-// askLargest asks for the sizes in Bryson's rule. It proposes the range of an input's limits, and otherwise that
+// askBrysonSizes asks for the sizes in Bryson's rule. It proposes the range of an input's limits, and otherwise that
 // of the signal in the design on view.
-func (s *responseView) askLargest() {
+func (s *responseView) askBrysonSizes() {
 	const digits = 2
 	p := s.Setup().Problem
 	var proposed []string
 	for i := range p.Signals() {
-		covered := s.covered(i)
+		covered := s.signalRange(i)
 		size := covered.High - covered.Low
 		if input := i - len(p.States); input >= 0 && p.Limits.U != nil {
 			if half := (p.Limits.U[input].High - p.Limits.U[input].Low) / 2; !math.IsInf(half, 0) {

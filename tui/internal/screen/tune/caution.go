@@ -60,14 +60,14 @@ func (s *responseView) cautionRows() []form.Row {
 	})}
 }
 
-// margins are the worst of a design's over its inputs.
+// margins are those of one design, each at the input where it is least.
 type margins struct {
 	of      *study.Outcome
 	figures []report.Line
 }
 
-// latestMargins gives those of the last design that was analysed. If that is another, it starts on this one in the
-// background.
+// latestMargins gives the margins of the last design that was analysed. If that is not o, it starts to analyse o in
+// the background.
 func (s *responseView) latestMargins(o *study.Outcome) margins {
 	if s.margins.of != o && !s.Analysing().Busy() {
 		s.Jobs().Start(s.Analysing(), func(ctx context.Context, _ func(func())) func() {

@@ -12,9 +12,9 @@ import (
 type charts struct {
 	Workbench
 	arrangement arrangement
-	// apart says that each signal had its own chart when last drawn. unlike says that the states of some design had
-	// unlike scales; it stays set, so that the charts keep their places during tuning.
-	apart, unlike bool
+	// separated says that each signal had its own chart when last drawn. mixedScales says that the states of some
+	// design had unlike scales; it stays set, so that the charts keep their places during tuning.
+	separated, mixedScales bool
 	// focused is the position of the chosen pane.
 	focused  int
 	enlarged bool
@@ -30,9 +30,14 @@ type charts struct {
 	cached traces
 }
 
+// whyEmpty is the reason why there is nothing to chart, if there is one.
+func (c *charts) whyEmpty() string {
+	o := c.Outcome()
+	return widget.Unless(o != nil && o.Loop != nil, cmp.Or(c.DesignPending(), "there is no design to show yet"))
+}
+
 func (c *charts) Bindings() []widget.Binding {
-	none := widget.Unless(c.Outcome() != nil && c.Outcome().Loop != nil,
-		cmp.Or(c.DesignPending(), "there is no design to show yet"))
+	none := c.whyEmpty()
 	toggle := func(flag *bool) func(int) { return widget.Do(func() { *flag = !*flag }) }
 	noOptimum, oneInput := none, none
 	if none == "" {
@@ -59,7 +64,7 @@ func (c *charts) Bindings() []widget.Binding {
 			Keys: "c", Bar: "charts", Help: "give each signal its own chart, or chart them together", Disabled: none,
 			Run: widget.Do(func() {
 				c.arrangement, c.focused = separate, 0
-				if c.apart {
+				if c.separated {
 					c.arrangement = together
 				}
 			}),

@@ -51,7 +51,7 @@ func (t trace) extent(i int) lq.Range {
 	return r
 }
 
-// traces are those of an outcome.
+// traces are the runs of an outcome: under its own gains, under the optimal ones, and in open loop.
 type traces struct {
 	of                 *study.Outcome
 	own, optimum, open trace
@@ -88,7 +88,7 @@ func flattenGains(gains []*mat.Dense) []float64 {
 func (c *charts) traces() *traces {
 	if c.cached.of != c.Outcome() {
 		c.cached = newTraces(c.Outcome())
-		c.unlike = c.unlike || c.cached.own.unlikeScales()
+		c.mixedScales = c.mixedScales || c.cached.own.unlikeScales()
 	}
 	return &c.cached
 }
@@ -144,8 +144,8 @@ func (c *charts) overlays() []trace {
 	return list
 }
 
-// dress gives curves the look of their trace. An overlay's curve keeps its signal's colour only among others.
-func (t trace) dress(series []chart.Series) []chart.Series {
+// applyLook gives curves the look of their trace. An overlay's curve keeps its signal's colour only among others.
+func (t trace) applyLook(series []chart.Series) []chart.Series {
 	for i := range series {
 		s := &series[i]
 		s.Name = ""
@@ -173,7 +173,7 @@ func (t trace) curves(signals []int) []chart.Series {
 		}
 		series = append(series, s)
 	}
-	return t.dress(series)
+	return t.applyLook(series)
 }
 
 // gainCurves gives one input's gain on each signal that is shown, against the step. It has none for a history.
@@ -194,7 +194,7 @@ func (c *charts) gainCurves(t trace) []chart.Series {
 		s.Y, s.Stride, s.Hold = t.gains[c.gainRow%m*t.columns()+column:], m*t.columns(), c.Outcome().Problem.Steady
 		series = append(series, s)
 	}
-	return t.dress(series)
+	return t.applyLook(series)
 }
 
 // sumLook is that of the gain on one of the sums for integral action.
@@ -209,8 +209,9 @@ var (
 	limitLook  = chart.Series{Name: "limit", Line: chart.Dotted, Color: cell.Bad}
 )
 
-// demands gives the lines of a signal's target and limits. A limit so far off that it would flatten the curve has none.
-func (c *charts) demands(signal int) []chart.Series {
+// targetAndLimits gives the lines of a signal's target and limits. It leaves out a limit so far off that it
+// would flatten the curve.
+func (c *charts) targetAndLimits(signal int) []chart.Series {
 	const farOff = 3 // times the range of the curve
 	p, own := c.Outcome().Problem, c.traces().own
 	level := func(look chart.Series, v float64) chart.Series {

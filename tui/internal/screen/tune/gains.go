@@ -12,8 +12,8 @@ import (
 	"lqtui/tui/internal/widget"
 )
 
-// frameGains gives the chart of the gains its title and axis, and returns what makes its curves.
-func (c *charts) frameGains(ch *chart.Chart) func(trace) []chart.Series {
+// setUpGainChart gives the chart of the gains its title and axis, and returns what makes its curves.
+func (c *charts) setUpGainChart(ch *chart.Chart) func(trace) []chart.Series {
 	p := c.Outcome().Problem
 	input, several := p.Inputs[c.gainRow%len(p.Inputs)], len(p.Inputs) > 1
 	if c.byLag() {

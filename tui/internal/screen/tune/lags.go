@@ -32,7 +32,13 @@ func (c *charts) lagCurves(t trace) []chart.Series {
 		return nil
 	}
 	table := gainsByLag(t.gains[first:first+t.layout.Size()], t.layout)
-	return t.dress(plots.SignalSeries(table.RawMatrix().Data, c.Outcome().Problem.Signals(), 0, c.hidden[:]))
+	var shown []chart.Series
+	for i, curve := range plots.SignalSeries(table.RawMatrix().Data, c.Outcome().Problem.Signals(), 0) {
+		if !c.hidden[i] {
+			shown = append(shown, curve)
+		}
+	}
+	return t.applyLook(shown)
 }
 
 // gainStep is the position of the gains that act at the cursor.

@@ -46,7 +46,7 @@ func (c *charts) shown(from, to int) []int {
 func (c *charts) panes() []pane {
 	p := c.Outcome().Problem
 	n, m := p.Dims()
-	if !c.apart {
+	if !c.separated {
 		return []pane{
 			{title: "States", signals: c.shown(0, n)}, {gains: true},
 			{title: "Input" + widget.Unless(m == 1, "s"), signals: c.shown(n, n+m)},
@@ -66,7 +66,7 @@ func (c *charts) separates(r cell.Rect, overlaid bool) bool {
 	}
 	p := c.Outcome().Problem
 	fit := func(width, height int) bool { return (r.W/width)*(r.H/height) > len(p.Signals()) }
-	crowded := c.unlike || p.HasTask() || overlaid
+	crowded := c.mixedScales || p.HasTask() || overlaid
 	return !c.scaled && (fit(roomyWidth, roomyHeight) || crowded && fit(leastWidth, leastHeight))
 }
 
@@ -76,7 +76,7 @@ func (c *charts) arrange(r cell.Rect, count int) []cell.Rect {
 	switch {
 	case c.enlarged || r.H < 2*leastHeight:
 		areas[c.focused] = r
-	case c.apart:
+	case c.separated:
 		rows, columns := r.H/leastHeight, max(1, r.W/leastWidth)
 		first := c.focused / (rows * columns) * rows * columns
 		page := min(rows*columns, count-first)
@@ -112,7 +112,7 @@ func (c *charts) Draw(f *widget.Frame, r cell.Rect) {
 	legend := c.legend(overlays)
 	key, r := r.CutTop(min(legend.Height(r.W), r.H/4))
 	legend.Draw(f.Grid, key)
-	c.apart = c.separates(r, len(overlays) > 0)
+	c.separated = c.separates(r, len(overlays) > 0)
 	c.cursor = min(c.cursor, c.horizon())
 	if c.cursor >= 0 {
 		n, m := c.Outcome().Problem.Dims()
@@ -152,7 +152,7 @@ func (c *charts) chart(which pane, overlays []trace) chart.Chart {
 	}
 	curves := func(t trace) []chart.Series { return t.curves(which.signals) }
 	if which.gains {
-		curves = c.frameGains(&ch)
+		curves = c.setUpGainChart(&ch)
 	}
 	ch.Series = curves(c.traces().own)
 	own := len(ch.Series)
@@ -160,10 +160,10 @@ func (c *charts) chart(which pane, overlays []trace) chart.Chart {
 		c.addBands(ch.Series)
 	}
 	for i := 0; i < len(which.signals) && !c.scaled; i++ {
-		ch.Series = append(ch.Series, c.demands(which.signals[i])...)
+		ch.Series = append(ch.Series, c.targetAndLimits(which.signals[i])...)
 	}
 	for _, t := range overlays {
-		if t.look.Name == c.traces().open.look.Name && c.dwarfs(t, which.signals) {
+		if t.look.Name == c.traces().open.look.Name && c.wouldFlatten(t, which.signals) {
 			ch.Fit = len(ch.Series)
 		}
 		ch.Series = append(ch.Series, curves(t)...)
@@ -175,8 +175,8 @@ func (c *charts) chart(which pane, overlays []trace) chart.Chart {
 	return ch
 }
 
-// dwarfs reports whether a run would flatten the design's curves, and so must be clipped.
-func (c *charts) dwarfs(t trace, signals []int) bool {
+// wouldFlatten reports whether a run would flatten the design's curves, and so must be clipped.
+func (c *charts) wouldFlatten(t trace, signals []int) bool {
 	const times = 5
 	var theirs, ours float64
 	for _, i := range signals {

@@ -34,7 +34,7 @@ func (c *charts) values(digits int) []string {
 	if k >= c.horizon() && !p.Steady {
 		return report.Table(cells)
 	}
-	// The solver's answer is shown only as far as its check vouches for it.
+	// The solver's answer is shown only to the digits that its check confirms.
 	digits = widget.Clamp(int(-math.Log10(o.Design.Check.Worst()+1e-16))-1, 3, digits)
 	gain := o.Design.Gains[c.gainStep()]
 	add := func(values *mat.Dense, labels []string) {
@@ -71,14 +71,14 @@ func (c *charts) sumNames() []string {
 	return names
 }
 
-// moment names the cursor's step, with its time if that is known.
-func (c *charts) moment() string {
+// cursorTitle names the cursor's step, with its time if that is known.
+func (c *charts) cursorTitle() string {
 	dt := c.Outcome().Problem.SamplingTime
 	return fmt.Sprint("Step ", c.cursor) + widget.Unless(dt == 0, fmt.Sprintf(" (%.6g s)", float64(c.cursor)*dt))
 }
 
 func (c *charts) drawReadout(f *widget.Frame, box cell.Rect) {
-	r := f.Box(box, c.moment(), false).Inset(1, 0)
+	r := f.Box(box, c.cursorTitle(), false).Inset(1, 0)
 	lines := c.values(8)
 	for digits := 7; digits >= 3 && cell.Width(lines[0]) > r.W; digits-- {
 		lines = c.values(digits)
@@ -94,7 +94,7 @@ func (c *charts) showMatrices() {
 			return nil
 		}
 		c.cursor = min(c.cursor, c.horizon())
-		v.Title = c.moment() + ", " + report.Convention
+		v.Title = c.cursorTitle() + ", " + report.Convention
 		return c.values(8)
 	}
 	v.Extra = []widget.Binding{

@@ -26,8 +26,8 @@ func (s *responseView) taskRows(fs form.Builder, states []string) []form.Row {
 	)
 }
 
-// covered is the range of a signal in the design on view, or zero if there is unset.
-func (s *responseView) covered(signal int) lq.Range {
+// signalRange is the range of a signal in the design on view, or zero if there is none.
+func (s *responseView) signalRange(signal int) lq.Range {
 	o := s.Outcome()
 	if o == nil || o.Loop == nil || signal >= len(o.Problem.Signals()) {
 		return lq.Range{}
@@ -35,7 +35,7 @@ func (s *responseView) covered(signal int) lq.Range {
 	return s.charts.traces().own.extent(signal)
 }
 
-// level is the row of a value in a signal's own units. If there is unset yet, an arrow key begins with start.
+// level is the row of a value in a signal's own units. If there is none yet, an arrow key begins with start.
 func (s *responseView) level(
 	fd form.Field, label string, signal int, start func() float64, set func(string) []problem.Change,
 ) form.Row {
@@ -49,7 +49,7 @@ func (s *responseView) level(
 		} else if !isNumber {
 			return set(edit.StepExpression(text, steps))
 		}
-		covered := s.covered(signal)
+		covered := s.signalRange(signal)
 		const finest = 1e-3 // of the value, so that a signal at rest still gives strides that can be seen
 		scale := cmp.Or(max(covered.High-covered.Low, finest*math.Abs(now)), 1)
 		return set(problem.Number(edit.StepLevel(now, scale, steps)).String())
@@ -88,10 +88,12 @@ func (s *responseView) limitRows(fs form.Builder, key problem.Key, names []strin
 				Key: key, Name: word + " " + names[i], Value: bounds[side],
 				Hint: "In the plant's own units: a number, or none.",
 			}
-			reached := func() float64 { return []float64{s.covered(first + i).High, s.covered(first + i).Low}[side] }
-			label := []string{"max ", "min "}[side] + names[i]
+			reached := func() float64 {
+				covered := s.signalRange(first + i)
+				return []float64{covered.High, covered.Low}[side]
+			}
 			rows = append(rows,
-				s.level(fd, label, first+i, reached, func(text string) []problem.Change {
+				s.level(fd, fd.Name, first+i, reached, func(text string) []problem.Change {
 					changed := edit.Limits(fs.Get(key), names)
 					changed[i][side] = text
 					return form.Change(key, edit.LimitsValue(names, changed))
@@ -154,7 +156,7 @@ func (s *responseView) taskBindings() []widget.Binding {
 		{
 			Keys: "B", Help: "set the weights from the largest acceptable errors and inputs (Bryson's rule)",
 			Disabled: cmp.Or(s.Locked(), widget.Unless(s.Fault() == nil, "mend the problem first")),
-			Run:      widget.Do(s.askLargest),
+			Run:      widget.Do(s.askBrysonSizes),
 		},
 	}
 }
@@ -162,12 +164,12 @@ func (s *responseView) taskBindings() []widget.Binding {
 func (s *responseView) switchHorizon() {
 	spec := s.State().Spec
 	if !spec.Steady() {
-		s.finite = spec.Get(problem.Horizon)
+		s.finiteHorizon = spec.Get(problem.Horizon)
 		s.Commit(form.Change(problem.Horizon, problem.Text("inf")))
 		return
 	}
-	if !s.finite.IsSet() {
-		s.finite = problem.Number(form.FiniteHorizon)
+	if !s.finiteHorizon.IsSet() {
+		s.finiteHorizon = problem.Number(form.FiniteHorizon)
 	}
-	s.Commit(form.Change(problem.Horizon, s.finite))
+	s.Commit(form.Change(problem.Horizon, s.finiteHorizon))
 }

@@ -23,13 +23,13 @@ type responseView struct {
 	*form.Form
 	windowWidth func() int
 	charts      charts
-	// finite is the horizon to go back to from steady state.
-	finite problem.Value
+	// finiteHorizon is the horizon to go back to from steady state.
+	finiteHorizon problem.Value
 	// rowsOf is the design whose default weights the rows show.
 	rowsOf *study.Outcome
-	// slider says that the rows begin with that of the caution.
-	slider  bool
-	margins margins
+	// hasSlider says that the rows begin with that of the caution.
+	hasSlider bool
+	margins   margins
 }
 
 // newResponseView makes the page. A narrow window gets a shorter guide.
@@ -57,12 +57,12 @@ func (s *responseView) weights() []form.Row {
 	}
 	caution := s.cautionRows()
 	// The pointer keeps to its setting when the row above comes or goes.
-	if caution != nil && !s.slider {
+	if caution != nil && !s.hasSlider {
 		s.List.At++
-	} else if caution == nil && s.slider {
+	} else if caution == nil && s.hasSlider {
 		s.List.At = max(s.List.At-1, 0)
 	}
-	s.slider = caution != nil
+	s.hasSlider = caution != nil
 	return slices.Concat(
 		caution, []form.Row{r}, entries(problem.CostR, fs.Weight(problem.CostR), fs.Inputs, len(measured)),
 		[]form.Row{q}, entries(problem.CostQ, fs.Weight(problem.CostQ), measured, 0),
@@ -128,19 +128,24 @@ func (s *responseView) Guide() widget.Message {
 	if count := len(o.Findings); count > 0 {
 		return widget.Message{Text: text + " · ! " + english.Count(count, "warning"), Color: cell.Warn}
 	}
-	return widget.Message{Text: text, Color: cell.Plain}
+	return widget.Message{Text: text}
 }
 
-// Draw draws the screen in r.
-func (s *responseView) Draw(f *widget.Frame, r cell.Rect) {
+// drawShared draws the verdict above both pages and the caution below, and divides what is left.
+func (s *responseView) drawShared(f *widget.Frame, r cell.Rect) (side, main, footer cell.Rect) {
 	if o := s.Outcome(); o != nil {
 		var verdict cell.Rect
 		verdict, r = r.CutTop(min(plots.VerdictHeight(o.Trust, r.W-2), r.H/2))
 		plots.DrawVerdict(f, verdict.Inset(1, 0), o.Trust, !s.UpToDate())
 	}
-	r = s.drawCaution(f, r)
-	figures, r := r.CutBottom(1)
-	side, charts := r.CutLeft(widget.SidebarWidth(r))
+	footer, r = s.drawCaution(f, r).CutBottom(1)
+	side, main = r.CutLeft(widget.SidebarWidth(r))
+	return side, main, footer.Inset(1, 0)
+}
+
+// Draw draws the screen in r.
+func (s *responseView) Draw(f *widget.Frame, r cell.Rect) {
+	side, charts, footer := s.drawShared(f, r)
 	o := s.Outcome()
 	drawn := o != nil && o.Loop != nil
 	if drawn && side.H >= 32 {
@@ -154,12 +159,12 @@ func (s *responseView) Draw(f *widget.Frame, r cell.Rect) {
 		return
 	}
 	s.charts.Draw(f, charts)
-	s.drawCost(f, figures.Inset(1, 0))
+	s.drawCost(f, footer)
 }
 
 func (s *responseView) drawWeights(f *widget.Frame, side cell.Rect) {
 	o := s.Outcome()
-	if s.rowsOf != o || s.slider != s.offersCaution() {
+	if s.rowsOf != o || s.hasSlider != s.offersCaution() {
 		s.rowsOf = o
 		s.Rebuild()
 	}

@@ -116,7 +116,7 @@ func (e *editor) Draw(f *widget.Frame, body cell.Rect) {
 // explain words an error beside a field, leaving out the place if that is the field itself.
 func explain(err error, at Field) string {
 	e, ok := errors.AsType[*problem.Error](err)
-	if ok && at.blamed(err) && (at.Row > 0 || e.Row == 0) {
+	if ok && at.isAtFault(err) && (at.Row > 0 || e.Row == 0) {
 		err = &problem.Error{Message: e.Message}
 	}
 	return widget.ErrorText(err)

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lqtui/core/ident"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/study"
 	"lqtui/tui/internal/cell"
@@ -158,6 +159,25 @@ func (fs Builder) Optional(label string, key problem.Key, hint string) Row {
 // End is the row of data.end.
 func (fs Builder) End() Row {
 	return fs.Optional("end", problem.DataEnd, "The last sample to use. A fault in a log after it does not matter.")
+}
+
+// History is the row of data.history. It steps through auto, 0, 1, 2 and so on.
+func (fs Builder) History() Row {
+	field := fs.Setting(problem.DataHistory, "0",
+		"Past samples that join the state, for delays or unmeasured states. auto leaves it to the data.")
+	now, isNumber := problem.ParseValue(field.Value).Float()
+	if !isNumber {
+		now = -1
+	}
+	longest := ident.MaxHistoryState/max(len(fs.States)+len(fs.Inputs), 1) - 1
+	field.Step = func(steps int) []problem.Change {
+		next := min(int(now)+steps, longest)
+		if next < 0 {
+			return Change(problem.DataHistory, problem.Text(problem.Auto))
+		}
+		return Change(problem.DataHistory, problem.Number(float64(next)))
+	}
+	return NewRow("history", field)
 }
 
 // Gaps is the row of data.gaps.

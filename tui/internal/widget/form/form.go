@@ -113,13 +113,13 @@ func (fm *Form) next() {
 func (fm *Form) Find(err error) bool {
 	for i, row := range fm.Rows() {
 		for j, fd := range row.Fields {
-			if fd.blamed(err) {
+			if fd.isAtFault(err) {
 				fm.List.At, fm.col = i, j
 				return true
 			}
 		}
 	}
-	if !slices.ContainsFunc(fm.Build(), func(row Row) bool { return row.Advanced && row.Fields[0].blamed(err) }) {
+	if !slices.ContainsFunc(fm.Build(), func(row Row) bool { return row.Advanced && row.Fields[0].isAtFault(err) }) {
 		return false
 	}
 	fm.folding.open = true
@@ -127,7 +127,7 @@ func (fm *Form) Find(err error) bool {
 	return fm.Find(err)
 }
 
-func (fd Field) blamed(err error) bool {
+func (fd Field) isAtFault(err error) bool {
 	e, ok := errors.AsType[*problem.Error](err)
 	return ok && e.Key == fd.Key && e.Key != "" && (fd.Row == 0 || e.Row == 0 || fd.Row == e.Row && fd.Col == e.Col)
 }
@@ -246,7 +246,7 @@ func (fm *Form) drawValue(f *widget.Frame, r cell.Rect, row, col int) {
 	if fd.Implied {
 		style = widget.Muted
 	}
-	if fm.Fault() != nil && fd.blamed(fm.Fault()) {
+	if fm.Fault() != nil && fd.isAtFault(fm.Fault()) {
 		text, style = "✗ "+text, widget.Bad
 	}
 	if row == fm.List.At && col == fm.col {

@@ -127,8 +127,8 @@ func FloorName(fit *lq.Fit) string {
 	return "noise"
 }
 
-// grade is how a step looks in the strip, with or without colour.
-func grade(s ident.StepRank, size int) (rune, cell.Style) {
+// stripMark is how a step looks in the strip, with or without colour.
+func stripMark(s ident.StepRank, size int) (rune, cell.Style) {
 	switch {
 	case s.Lack != ident.Enough && s.Samples == 0:
 		return '·', widget.Muted
@@ -149,7 +149,7 @@ func (v *RankView) DrawStrip(f *widget.Frame, box cell.Rect, cursor int, pick fu
 			title = fmt.Sprintf("Rank of the signals, with a history of %d", v.fit.History)
 		}
 		r := f.Box(box, title, false).Inset(1, 0)
-		_, style := grade(steps[0], size)
+		_, style := stripMark(steps[0], size)
 		f.Gauge(f.Text(r, fmt.Sprintf("%d of %d  ", steps[0].Rank, size), widget.Plain),
 			float64(steps[0].Rank)/float64(size), style)
 		return
@@ -178,7 +178,7 @@ func (v *RankView) DrawStrip(f *widget.Frame, box cell.Rect, cursor int, pick fu
 				worst = s
 			}
 		}
-		glyph, style := grade(worst, size)
+		glyph, style := stripMark(worst, size)
 		f.Set(r.X+column, r.Y+1, glyph, style)
 		here := cell.Rect{X: r.X + column, Y: r.Y, W: r.W - column, H: 1}
 		if digits := strconv.Itoa(worst.Rank); column >= free && first && (size < 10 || worst.Rank != last) {

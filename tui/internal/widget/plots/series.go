@@ -18,12 +18,11 @@ func Mark(i int) rune {
 	return rune(marks[i%len(marks)])
 }
 
-// SignalSeries makes a curve of each signal in interleaved samples, except the hidden ones.
-// Their colours begin at firstColor.
-func SignalSeries(samples []float64, names []string, firstColor int, hidden []bool) []chart.Series {
+// SignalSeries makes a curve of each signal in interleaved samples. Their colours begin at firstColor.
+func SignalSeries(samples []float64, names []string, firstColor int) []chart.Series {
 	var series []chart.Series
 	for i, name := range names {
-		if i < len(samples) && (i >= len(hidden) || !hidden[i]) {
+		if i < len(samples) {
 			s := chart.Series{Name: name, Y: samples[i:], Stride: len(names), Color: cell.Series(firstColor + i)}
 			if len(names) > 1 {
 				s.Mark = Mark(i)

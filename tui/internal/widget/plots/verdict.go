@@ -7,9 +7,6 @@ import (
 	"lqtui/tui/internal/widget"
 )
 
-// verdictLabelWidth lines the cause and the next step up with the other labelled lines of the Solve screen.
-const verdictLabelWidth = 8
-
 // VerdictMark is the symbol and the style of a verdict.
 func VerdictMark(v study.Verdict) (string, cell.Style) {
 	switch v {
@@ -24,41 +21,49 @@ func VerdictMark(v study.Verdict) (string, cell.Style) {
 	return "?", widget.Warning
 }
 
-// VerdictHeight is the number of lines that DrawVerdict needs at a width. A routine verdict needs none.
-func VerdictHeight(t study.Trust, width int) int {
-	height := 0
-	for i, line := range report.TrustLines(t) {
-		if i == 0 {
-			height += len(cell.Wrap(headline(t), width))
-		} else {
-			height += len(cell.Wrap(widget.InFormWords(line.Text), width-verdictLabelWidth))
-		}
+// labelWidth is that of the labels before the verdict's cause and the other details of a design.
+const labelWidth = 8
+
+// LinesHeight is the number of rows that DrawLines needs at a width.
+func LinesHeight(lines []report.Line, width int) (height int) {
+	for _, line := range lines {
+		height += len(cell.Wrap(widget.InFormWords(line.Text), width-labelWidth))
 	}
 	return height
 }
 
-func headline(t study.Trust) string {
+// DrawLines writes labelled lines into the top of r, and returns what is left below.
+func DrawLines(f *widget.Frame, r cell.Rect, lines []report.Line, style cell.Style) (rest cell.Rect) {
+	for _, line := range lines {
+		label, text := r.CutLeft(labelWidth)
+		f.Text(label.Row(0), line.Label, widget.Muted)
+		_, r = r.CutTop(text.H - f.Paragraph(text, widget.InFormWords(line.Text), style).H)
+	}
+	return r
+}
+
+// VerdictHeight is the number of rows that DrawVerdict needs at a width. A routine verdict needs none.
+func VerdictHeight(t study.Trust, width int) int {
+	lines := report.TrustLines(t)
+	if lines == nil {
+		return 0
+	}
 	mark, _ := VerdictMark(t.Verdict)
-	return mark + " " + widget.Sentence(string(t.Verdict)+": "+t.Test)
+	return len(cell.Wrap(mark+" "+widget.Sentence(lines[0].Text), width)) + LinesHeight(lines[1:], width)
 }
 
 // DrawVerdict writes a verdict, its cause and the next step into the top of r, and returns what is left below.
 // A verdict on earlier settings is stale, and loses its colours.
 func DrawVerdict(f *widget.Frame, r cell.Rect, t study.Trust, stale bool) (rest cell.Rect) {
-	_, head := VerdictMark(t.Verdict)
+	lines := report.TrustLines(t)
+	if lines == nil {
+		return r
+	}
+	mark, head := VerdictMark(t.Verdict)
 	head.Bold = true
 	body := widget.Plain
 	if stale {
 		head, body = widget.Muted, widget.Muted
 	}
-	for i, line := range report.TrustLines(t) {
-		if i == 0 {
-			r = f.Paragraph(r, headline(t), head)
-			continue
-		}
-		label, text := r.CutLeft(verdictLabelWidth)
-		f.Text(label.Row(0), line.Label, widget.Muted)
-		_, r = r.CutTop(text.H - f.Paragraph(text, widget.InFormWords(line.Text), body).H)
-	}
-	return r
+	return DrawLines(f, f.Paragraph(r, mark+" "+widget.Sentence(lines[0].Text), head), lines[1:], body)
 }

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -27,7 +28,7 @@ func (s *Screen) noGuarantee() *study.NoGuarantee {
 	return none
 }
 
-// resultHeight is that of the box for drawVerdict. The verdict and the details are always whole; the warnings leave
+// resultHeight is that of the box for drawResult. The verdict and the details are always whole; the warnings leave
 // room for the iterations, if there are any.
 func (s *Screen) resultHeight(r cell.Rect) int {
 	const least, border = 6, 4
@@ -40,10 +41,7 @@ func (s *Screen) resultHeight(r cell.Rect) int {
 	}
 	o := s.Outcome()
 	const status = 3 // with the border
-	whole, rest := status+plots.VerdictHeight(o.Trust, r.W-border), 0
-	for _, line := range details(o) {
-		whole += len(cell.Wrap(line.Text, r.W-border-labelWidth))
-	}
+	whole, rest := status+plots.VerdictHeight(o.Trust, r.W-border)+plots.LinesHeight(details(o), r.W-border), 0
 	for _, w := range warnings(o) {
 		rest += len(cell.Wrap(w, r.W-border))
 	}
@@ -68,7 +66,7 @@ func warnings(o *study.Outcome) []string {
 	return lines
 }
 
-func (s *Screen) drawVerdict(f *widget.Frame, box cell.Rect) {
+func (s *Screen) drawResult(f *widget.Frame, box cell.Rect) {
 	p, unsolved := s.Setup().Problem, s.unsolved()
 	method, history := p.Design.Method, p.Data.HasHistory()
 	if !unsolved {
@@ -77,10 +75,7 @@ func (s *Screen) drawVerdict(f *widget.Frame, box cell.Rect) {
 	r := f.Box(box, "Method "+method.String(), false).Inset(1, 0)
 	n, m := p.Dims()
 	size := fmt.Sprintf("%s, %s, %s", english.Count(n, "state"), english.Count(m, "input"),
-		english.Count(p.Cost.Horizon, "step"))
-	if p.Steady {
-		size = fmt.Sprintf("%s, %s, steady state", english.Count(n, "state"), english.Count(m, "input"))
-	}
+		cmp.Or(widget.Unless(!p.Steady, "steady state"), english.Count(p.Cost.Horizon, "step")))
 	if none := s.noGuarantee(); none != nil {
 		line, rest := r.CutTop(1)
 		f.Text(f.Text(line, "No guarantee", cell.Style{Color: cell.Warn, Bold: true}), " · "+size, widget.Plain)
@@ -123,18 +118,11 @@ func (s *Screen) drawVerdict(f *widget.Frame, box cell.Rect) {
 	status := strings.TrimSuffix(widget.Sentence(description.Text(report.TopicStatus)), ".")
 	f.Text(f.Text(line, symbol+status, style), " · "+size, widget.Plain)
 	_, r = r.CutTop(1)
-	for _, line := range details(o) {
-		label, text := r.CutLeft(labelWidth)
-		f.Text(label.Row(0), line.Label, widget.Muted)
-		_, r = r.CutTop(text.H - f.Paragraph(text, line.Text, widget.Plain).H)
-	}
+	r = plots.DrawLines(f, r, details(o), widget.Plain)
 	for _, w := range warnings(o) {
 		r = f.Paragraph(r, w, widget.Warning)
 	}
 }
-
-// labelWidth is that of the labels of the details.
-const labelWidth = 8
 
 // details give the effort, the check and the costs, then any guarantee, the noise, and the doubt that it leaves.
 func details(o *study.Outcome) []report.Line {
