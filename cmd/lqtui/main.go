@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"syscall"
 
@@ -35,11 +36,21 @@ type notConverged string
 func (e notConverged) Error() string { return string(e) }
 
 func main() {
-	// Memory that is never touched costs nothing, and spares a short run its first collections.
-	ballast := make([]byte, 16<<20)
-	code := run()
-	runtime.KeepAlive(ballast)
-	os.Exit(code)
+	deferCollections()
+	os.Exit(run())
+}
+
+// ballast is memory that is never touched. It costs nothing, and makes collections of a small heap rarer.
+var ballast []byte //nolint:unused // being held is its use
+
+// deferCollections lets the heap grow to 32 MB before garbage is first collected, which most solves never reach.
+// The ballast comes after that collection, because allocating it would start one.
+func deferCollections() {
+	usual := debug.SetGCPercent(800) // of 4 MB
+	runtime.AddCleanup(new([64]byte), func(percent int) {
+		ballast = make([]byte, 16<<20)
+		debug.SetGCPercent(percent)
+	}, usual)
 }
 
 // endingSignals are those on which lqtui stops its rig, saves and exits. One that was ignored at the
