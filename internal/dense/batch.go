@@ -17,9 +17,9 @@ type Batch struct {
 	In  [Lanes]Mat
 	Out [Lanes]Eigen
 
-	rows  [][Lanes]float64
-	pairs [][2]int32
-	order int
+	rows   [][Lanes]float64
+	rounds [][][2]int32
+	order  int
 }
 
 // Factor decomposes the first count matrices, and reports whether all are positive definite.
@@ -47,7 +47,7 @@ func (b *Batch) jacobi(count int) bool {
 	n := b.In[0].Rows
 	length := (n + 1) &^ 1
 	if b.order != n {
-		b.order, b.rows, b.pairs = n, make([][Lanes]float64, n*(length+1)), roundRobinPairs(n, (length+1)*Lanes*8)
+		b.order, b.rows, b.rounds = n, make([][Lanes]float64, n*(length+1)), roundRobin(n, (length+1)*Lanes*8)
 	}
 	for lane := range Lanes {
 		u := &b.In[lane%count]
@@ -62,7 +62,7 @@ func (b *Batch) jacobi(count int) bool {
 			row[length][lane] = squares
 		}
 	}
-	for sweeps := 0; !jacobiSweep(length, b.rows, b.pairs, cosineTolerance*cosineTolerance); sweeps++ {
+	for sweeps := 0; !jacobiSweep(length, b.rows, b.rounds, cosineTolerance*cosineTolerance); sweeps++ {
 		if sweeps == maxSweeps {
 			return false
 		}
@@ -89,16 +89,16 @@ func (b *Batch) jacobi(count int) bool {
 	return true
 }
 
-// roundRobinPairs lists all pairs of n rows, as offsets, in rounds within which no row occurs twice.
+// roundRobin lists all pairs of n rows, as offsets, in rounds within which no row occurs twice.
 // The processor can then overlap their rotations.
-func roundRobinPairs(n, stride int) [][2]int32 {
-	var pairs [][2]int32
-	for round := range n {
+func roundRobin(n, stride int) [][][2]int32 {
+	rounds := make([][][2]int32, n)
+	for round := range rounds {
 		for i := range n {
 			if j := (round - i + n) % n; i < j {
-				pairs = append(pairs, [2]int32{int32(i * stride), int32(j * stride)})
+				rounds[round] = append(rounds[round], [2]int32{int32(i * stride), int32(j * stride)})
 			}
 		}
 	}
-	return pairs
+	return rounds
 }

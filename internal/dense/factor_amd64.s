@@ -156,8 +156,9 @@ entries:
 	RET
 
 // jacobiAVX2 works on four matrices, one in each lane. A row is length bytes, a multiple of
-// 64, and is followed by its squared norm. Each pair holds the byte offsets of two rows.
-TEXT ·jacobiAVX2(SB), NOSPLIT, $0-41
+// 64, and is followed by its squared norm. Each pair holds the byte offsets of two rows, and no row
+// is in two pairs. All angles are found before any row turns, so that their roots and quotients overlap.
+TEXT ·jacobiAVX2(SB), NOSPLIT, $0-49
 	MOVQ         length+0(FP), R8
 	MOVQ         rows+8(FP), R9
 	MOVQ         pairs+16(FP), R10
@@ -166,7 +167,8 @@ TEXT ·jacobiAVX2(SB), NOSPLIT, $0-41
 	VBROADCASTSD constants<>+0(SB), Y12
 	VBROADCASTSD constants<>+8(SB), Y13
 	VBROADCASTSD constants<>+16(SB), Y14
-	VXORPD       Y10, Y10, Y10 // marks the lanes in which some pair was not yet orthogonal
+	MOVQ         turns+40(FP), R12
+	MOVQ         R12, R13 // the end of the list of turns
 
 pair:
 	MOVLQSX (R10), SI
@@ -192,7 +194,6 @@ product:
 	VMULPD      Y2, Y3, Y3
 	VMULPD      Y0, Y0, Y4
 	VCMPPD      $6, Y3, Y4, Y3 // not g² ≤ tolerance·x'x·y'y
-	VORPD       Y3, Y10, Y10
 	VTESTPD     Y3, Y3
 	JZ          next
 
@@ -216,9 +217,28 @@ product:
 	VFMADD231PD  Y4, Y0, Y2
 	VMOVUPD      Y1, (SI)(R8*1)
 	VMOVUPD      Y2, (DI)(R8*1)
-	XORQ         AX, AX
+	VMOVUPD      Y5, (R13)
+	VMOVUPD      Y6, 32(R13)
+	MOVQ         SI, 64(R13)
+	MOVQ         DI, 72(R13)
+	ADDQ         $96, R13
+
+next:
+	ADDQ  $8, R10
+	DECQ  R11
+	JNZ   pair
+	CMPQ  R12, R13
+	SETEQ ret+48(FP)
+	JEQ   done
 
 turn:
+	VMOVUPD (R12), Y5
+	VMOVUPD 32(R12), Y6
+	MOVQ    64(R12), SI
+	MOVQ    72(R12), DI
+	XORQ    AX, AX
+
+entry:
 	VMOVUPD      (SI)(AX*1), Y0
 	VMOVUPD      (DI)(AX*1), Y1
 	VMULPD       Y5, Y0, Y2
@@ -229,14 +249,12 @@ turn:
 	VMOVUPD      Y3, (DI)(AX*1)
 	ADDQ         $32, AX
 	CMPQ         AX, R8
-	JLT          turn
+	JLT          entry
+	ADDQ         $96, R12
+	CMPQ         R12, R13
+	JNE          turn
 
-next:
-	ADDQ    $8, R10
-	DECQ    R11
-	JNZ     pair
-	VTESTPD Y10, Y10
-	SETEQ   ret+40(FP)
+done:
 	VZEROUPPER
 	RET
 

@@ -8,7 +8,7 @@ import "golang.org/x/sys/cpu"
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // hasAVX512 selects the AVX-512 product. GODEBUG=cpu.avx512f=off turns it off.
-var hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F
+var hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL
 
 // minVectorLength is the length below which a plain loop beats the call into assembly.
 const minVectorLength = 8
@@ -83,9 +83,19 @@ func pairProducts(rows, width int, dst []float64, ld int, weight float64, first,
 
 // jacobiSweep rotates each pair of rows whose squared cosine is above the tolerance, and reports
 // whether there was none.
-func jacobiSweep(length int, rows [][Lanes]float64, pairs [][2]int32, tolerance float64) bool {
-	return jacobiAVX2(length*Lanes*8, &rows[0][0], &pairs[0][0], len(pairs), tolerance)
+func jacobiSweep(length int, rows [][Lanes]float64, rounds [][][2]int32, tolerance float64) bool {
+	var turns [LargestBatched / 2]turn
+	orthogonal := true
+	for _, pairs := range rounds {
+		if !jacobiAVX2(length*Lanes*8, &rows[0][0], &pairs[0][0], len(pairs), tolerance, &turns[0]) {
+			orthogonal = false
+		}
+	}
+	return orthogonal
 }
+
+// turn is where jacobiAVX2 keeps a rotation's cosines, its sines and the addresses of its rows.
+type turn [3][Lanes]uint64
 
 func prefetch(x []float64) { prefetchLines(&x[0], len(x)) }
 
@@ -151,7 +161,7 @@ func scaleAVX2(n int, alpha float64, x, y *float64)
 func pairProductsAVX2(rows, width int, dst *float64, ld int, weight float64, first, second *float64, skip int)
 
 //go:noescape
-func jacobiAVX2(length int, rows *float64, pairs *int32, count int, tolerance float64) bool
+func jacobiAVX2(length int, rows *float64, pairs *int32, count int, tolerance float64, turns *turn) bool
 
 //go:noescape
 func rotateAVX2(n int, c, s float64, x, y *float64)

@@ -29,4 +29,6 @@ func pairProducts(rows, width int, dst []float64, ld int, weight float64, first,
 // With no vectors, a Batch takes one matrix at a time.
 const hasAVX2 = false
 
-func jacobiSweep(int, [][Lanes]float64, [][2]int32, float64) bool { panic("dense: no vector kernels") }
+func jacobiSweep(int, [][Lanes]float64, [][][2]int32, float64) bool {
+	panic("dense: no vector kernels")
+}
