@@ -197,3 +197,26 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 }
+
+// With too little centring, long and short steps alternate, and Example 1 or Rosenbrock's batch reactor takes
+// 15 iterations or more.
+func TestTheIteratesStayNearTheCentralPath(t *testing.T) {
+	rate := mat.NewDense(6, 6, slices.Concat([]float64{
+		1.38, -0.2077, 6.715, -5.676, 0, 0,
+		-0.5814, -4.29, 0, 0.675, 5.679, 0,
+		1.067, 4.273, -6.654, 5.893, 1.136, -3.146,
+		0.048, 4.273, 1.343, -2.104, 1.136, 0,
+	}, make([]float64, 12)))
+	rate.Scale(0.1, rate)
+	var step mat.Dense
+	step.Exp(rate)
+	want := func(model lq.Model, cost lq.Cost) {
+		if d := must(lq.SolveModel(t.Context(), model, cost, lq.Options{}))(t); d.Iterations > 12 {
+			t.Errorf("N = %d: %d iterations", cost.Horizon, d.Iterations)
+		}
+	}
+	want(example1(1, 35))
+	want(lq.Model{mat.DenseCopyOf(step.Slice(0, 4, 0, 6))}, lq.Cost{
+		Horizon: 300, Discount: 1, Stage: []*mat.SymDense{diagonal(1, 1, 1, 1, 1, 1)}, Terminal: diagonal(1, 1, 1, 1),
+	})
+}

@@ -2,7 +2,6 @@ package sdp
 
 import (
 	"math"
-	"slices"
 	"sync/atomic"
 
 	"lqtui/internal/dense"
@@ -26,10 +25,15 @@ const (
 	// stepSearchLimit is the distance at which the search for the boundary ends. It exceeds
 	// 1/minStepFraction, so a boundary beyond it allows a full step.
 	stepSearchLimit = 1.25
-	// maxCentringExponent is the exponent of Mehrotra's σ after a full predictor step.
-	maxCentringExponent = 2
-	// droppedStepBits is how many of the 52 fraction bits of a step length are cleared, which leaves 16.
-	droppedStepBits = 36
+	// leastCentring is the ratio of σ to the share of ⟨S, Z⟩ that the predictor leaves, when that share is small.
+	leastCentring = 0.75
+	// droppedStepBits is how many of the 52 fraction bits of a step length are cleared, which leaves 12. Nearly
+	// equal lengths then give the same result, in whichever order the workers find them.
+	droppedStepBits = 40
+	// The search for a shorter step goes back by firstStride such lengths, about 1%, and then strideGrowth times as far
+	// each time. Most cones that shorten the step do so only a little.
+	firstStride  = 64
+	strideGrowth = 8
 )
 
 // direction completes dy to ds and dz, and finds how far they reach, up to limit.
@@ -71,55 +75,46 @@ type minStepLength struct{ atomic.Uint64 }
 
 func (s *minStepLength) length() float64 { return math.Float64frombits(s.Load()) }
 
-// lower takes a new minimum, rounded down. Nearly equal lengths then give the same result, in
-// whichever order the workers find them.
+// lower takes a new minimum.
 func (s *minStepLength) lower(length float64) {
 	for bits, now := math.Float64bits(length), s.Load(); bits < now; now = s.Load() {
-		if s.CompareAndSwap(now, bits&^(1<<droppedStepBits-1)) {
+		if s.CompareAndSwap(now, bits) {
 			return
 		}
 	}
 }
 
-// stepToBoundary is the largest length up to limit at which Λ + length·d is positive
-// semidefinite. Few cones shorten the step, so a Cholesky test at the limit comes before the
-// eigenvalues. A large cone first lowers the limit to a Lanczos estimate. Compare SDPT3's steplength.m.
+// stepToBoundary is the largest length up to limit, among those that droppedStepBits leaves, at which Λ + length·d is
+// positive definite. Few cones shorten the step, so one Cholesky test is mostly enough, and the others bisect.
+// A large cone first lowers the limit to a Lanczos estimate. Compare SDPT3's steplength.m.
 func (k *cone) stepToBoundary(d *dense.Mat, limit float64, w *scratch) float64 {
 	if k.size >= lanczosSize {
 		limit = min(limit, k.estimateStepToBoundary(d, w))
 	}
-	if k.lambdaPlus(&w.a, limit, d).Cholesky() {
-		return limit
+	length := func(i uint64) float64 { return math.Float64frombits(i << droppedStepBits) }
+	inside := func(i uint64) bool { return i == 0 || k.lambdaPlus(&w.a, length(i), d).Cholesky() }
+	high := math.Float64bits(limit) >> droppedStepBits
+	low := high
+	for stride := uint64(firstStride); !inside(low); stride *= strideGrowth {
+		high, low = low, low-min(low, stride)
 	}
-	scale := w.b.Shape(1, k.size).Row(0)
-	for i, v := range k.lambda {
-		scale[i] = 1 / math.Sqrt(v)
-	}
-	w.a.CopyOf(d)
-	for i, si := range scale {
-		row := w.a.Row(i)
-		for j, sj := range scale {
-			row[j] *= si * sj
+	for high-low > 1 {
+		if middle := (low + high) / 2; inside(middle) {
+			low = middle
+		} else {
+			high = middle
 		}
 	}
-	if !w.eigen.Factor(&w.a, false) {
-		return 0
-	}
-	lowest := slices.Min(w.eigen.Values)
-	if lowest*limit < -1 {
-		return -1 / lowest
-	}
-	return limit
+	return length(low)
 }
 
-// centring is Mehrotra's σ: a power of the fraction of ⟨S, Z⟩ that the predictor leaves. The exponent
-// falls with the square of the predictor's step, so that a short step is followed by more centring.
-// SDPT3's sqlpmain.m has the same rule with other constants.
+// centring is Mehrotra's σ, which is a little less than the share of ⟨S, Z⟩ that the predictor leaves. With much less,
+// the last iterates can leave the central path, and long and short steps then alternate.
 func (s *solver) centring(r maxStep) float64 {
 	now := s.mu * float64(s.order)
 	share := (now + r.primal*r.dsZ + r.dual*r.sDz + r.primal*r.dual*r.dsDz) / now
-	shorter := min(r.primal, r.dual)
-	return math.Pow(min(max(share, 0), 1), max(1, maxCentringExponent*shorter*shorter))
+	share = min(max(share, 0), 1)
+	return share * (leastCentring + (1-leastCentring)*share)
 }
 
 // dampedStep stops short of the boundary, by a margin that shrinks as the step grows.
