@@ -86,6 +86,9 @@ func (f *schur) analyse(s *solver) {
 		}
 		r.m.Rows, r.m.Cols = dense.Pad(r.count), width
 	}
+	for lane := range f.split {
+		f.storage[lane].Expect(int(f.bytes() / 8 / 2))
+	}
 }
 
 // hubUses is the number of inequalities up to which a group never counts as a hub. It keeps the

@@ -139,12 +139,17 @@ func newSolver(ctx context.Context, p *Problem, settings Settings) *solver {
 	}
 
 	s.cones = make([]cone, len(p.LMIs))
+	area := 0
 	for _, l := range p.LMIs {
 		s.order += l.Size
+		area += dense.Pad(l.Size) * dense.Pad(l.Size)
 	}
 	total := s.divideIntoChunks()
 	s.scratch = make([]scratch, par.Workers(max(len(s.chunks), 2), total))
 	s.storage = make([]storage, len(s.scratch))
+	for i := range s.storage {
+		s.storage[i].iterate.Expect(coneMatrices * area / len(s.storage))
+	}
 	s.team.Do(len(s.scratch), len(s.chunks), func(worker, i int) {
 		for j := s.chunks[i].from; j < s.chunks[i].to; j++ {
 			s.cones[j].build(&s.storage[worker], s, &p.LMIs[j])
@@ -159,6 +164,8 @@ const (
 	// A cone of size n takes roughly coneOverheadFlops + coneFlopsPerCube·n³ operations in an iteration.
 	coneOverheadFlops = 2000
 	coneFlopsPerCube  = 20
+	// coneMatrices is about how many matrices of its own size a cone keeps.
+	coneMatrices = 11
 	// chunkFlops is the work from which a chunk outweighs the cost of handing it to a worker.
 	chunkFlops = 2e5
 )

@@ -28,6 +28,10 @@ type Arena struct {
 	slabs []*[]float64
 }
 
+// Expect says that about n numbers will be asked for. A large arena then starts with huge pages, where it
+// would otherwise fault in the small pages of its first slabs one by one.
+func (a *Arena) Expect(n int) { a.size = (n + 1) / 2 }
+
 // Vector returns n zeros.
 func (a *Arena) Vector(n int) []float64 {
 	lines := (n + 7) &^ 7 // whole cache lines keep every matrix aligned
@@ -47,11 +51,11 @@ func (a *Arena) Vector(n int) []float64 {
 
 // grow takes a slab with room for several pieces of some length.
 func (a *Arena) grow(length int) {
-	a.size = min(max(2*a.size, smallestSize, 4*length), largestSize)
-	if a.size >= largeSize {
-		a.size = max(a.size, hugePageSize)
+	wanted := min(max(2*a.size, smallestSize, 4*length), largestSize)
+	if wanted > largeSize/2 { // it rounds up to largeSize at least
+		wanted = max(wanted, hugePageSize)
 	}
-	power := bits.Len(uint(a.size - 1))
+	power := bits.Len(uint(wanted - 1))
 	a.size = 1 << power
 	slab, reused := spareSlabs[power].Get().(*[]float64)
 	switch {

@@ -27,3 +27,15 @@ func TestAnArenaGivesSeparateZerosAfterARelease(t *testing.T) {
 		arena.Release()
 	}
 }
+
+// A slab that is longer than was asked for would be released to a pool in which the next arena does not look.
+func TestASlabHasTheSizeByWhichItIsLookedFor(t *testing.T) {
+	for _, n := range []int{0, smallestSize + 1, largeSize - 100, largeSize, hugePageSize + 100} {
+		var arena Arena
+		arena.Expect(n)
+		arena.Vector(1)
+		if got := len(*arena.slabs[0]); got != arena.size || got < n {
+			t.Errorf("expecting %d numbers gives a slab of %d, looked for as one of %d", n, got, arena.size)
+		}
+	}
+}
