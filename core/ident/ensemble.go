@@ -2,6 +2,7 @@ package ident
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 
 	"gonum.org/v1/gonum/mat"
@@ -147,7 +148,10 @@ func earlySize(samples []float64, first, stride, count int) (size float64) {
 	const restingRatio, jumpRatio = 1e3, 1e9
 	peak, left := 0.0, count
 	for at := first; at < len(samples); at += stride {
-		v := max(samples[at], -samples[at])
+		v := math.Abs(samples[at])
+		if left <= 0 && v <= peak {
+			continue
+		}
 		if peak > 0 && peak <= restingRatio*size && v > jumpRatio*peak {
 			left = count
 		}

@@ -166,7 +166,7 @@ func (f *Fit) explainHistory(s *Shortfall) {
 type HistoryChoice struct {
 	// Best is the length that predicts best by Akaike's criterion, or the shortest that fits exact data.
 	Best int
-	// Longest is the longest that was tried. It is 0 if the data are too few to try any.
+	// Longest is the longest that was tried. It is 0 if the data are too few to try any, or exact without one.
 	Longest int
 	// Exact says that Best leaves nothing but rounding.
 	Exact bool
@@ -174,7 +174,7 @@ type HistoryChoice struct {
 	Errors []float64
 }
 
-// ChooseHistory compares histories of every length that the data can carry, in one pass over them.
+// ChooseHistory compares histories of every length that the data can carry, unless they are exact without one.
 func ChooseHistory(ctx context.Context, data Ensemble, horizon int) (HistoryChoice, error) {
 	if err := data.validate(horizon); err != nil {
 		return HistoryChoice{}, err
@@ -187,13 +187,8 @@ func ChooseHistory(ctx context.Context, data Ensemble, horizon int) (HistoryChoi
 	// Few samples still show whether exact data have a history, as long as some are spare.
 	roomy := choice.Longest
 	choice.Longest = max(roomy, data.longestSpared(horizon, most))
-	var scores []historyScore
-	for _, k := range data.searched(horizon, choice.Longest) {
-		r := data.regression(ctx, k, choice.Longest)
-		choice.Longest = data.longestExcited(k, r)
-		scores = r.score(scores, data.exactness())
-	}
-	scores = scores[:choice.Longest+1]
+	scores := data.scoreHistories(ctx, horizon, choice.Longest)
+	choice.Longest = len(scores) - 1
 	for h, score := range scores {
 		choice.Errors = append(choice.Errors, math.Exp(score.logVariance/score.samples/float64(2*data.States)))
 		if !choice.Exact && (!score.inexact || h <= roomy && score.criterion < scores[choice.Best].criterion) {
@@ -201,6 +196,29 @@ func ChooseHistory(ctx context.Context, data Ensemble, horizon int) (HistoryChoi
 		}
 	}
 	return choice, ctx.Err()
+}
+
+// scoreHistories scores each length up to the longest over which the inputs are exciting. If the data are exact
+// without a history, no other length can do better, and none is tried.
+func (e *Ensemble) scoreHistories(ctx context.Context, horizon, longest int) []historyScore {
+	phases := e.searched(horizon, longest)
+	var plain, scores []historyScore
+	for _, k := range phases {
+		r := newRegression(e.layout(0), e.countUsable(k, longest))
+		e.usable(k, longest, r.add)
+		if plain = r.fold().score(plain, e.exactness()); plain[0].inexact {
+			break
+		}
+	}
+	if !plain[0].inexact {
+		return plain
+	}
+	for _, k := range phases {
+		r := e.regression(ctx, k, longest)
+		longest = e.longestExcited(k, r)
+		scores = r.score(scores, e.exactness())
+	}
+	return scores[:longest+1]
 }
 
 // longestSpared is the longest history, up to most, that leaves two samples spare at every phase.
