@@ -73,7 +73,7 @@ linters:
           deny:
             - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
         design-from-models:
-          files: ["**/internal/{linear,law,challenge,design,verdict,compact}/**", "!$test"]
+          files: ["**/internal/{linear,law,challenge,design,verdict,compact,screening}/**", "!$test"]
           deny:
             - { pkg: lqtui/core/sim, desc: a data-driven method must not see the plant }
             - { pkg: lqtui/internal/evaluate, desc: a law is designed and judged apart from the beds that it runs on }
@@ -131,7 +131,7 @@ linters:
           deny:
             - { pkg: lqtui/sessions/study, desc: "records, readers and the rig know nothing of the pipeline" }
         pure-core:
-          files: ["**/core/**", "**/internal/{linear,law,challenge,design,evaluate,verdict,compact}/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**", "!$test"]
+          files: ["**/core/**", "**/internal/{linear,law,challenge,design,evaluate,verdict,compact,screening}/**", "**/internal/{dense,gmm,gp,matrix,modes,par,smoother}/**", "!$test"]
           deny:
             - { pkg: os, desc: the core has no files or processes }
             - { pkg: io/fs, desc: the core has no files }
