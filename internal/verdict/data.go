@@ -24,6 +24,8 @@ type Data struct {
 	Offset float64
 	// Unsearched says that the data are too few to look for a delay or a missing state.
 	Unsearched bool
+	// Faults are those that screening found, and that the fit has not been spared.
+	Faults []Fault
 }
 
 // Challenge is what the controller does on a richer model of the same data, and on the plants that they allow.

@@ -36,6 +36,10 @@ type Thresholds struct {
 	// LeastScore is the held-out score that some signal must pass, to show that the inputs move it at all.
 	LeastScore float64
 
+	// OutlierError is the factor by which outliers may raise the one-step error, as noise with long tails does.
+	// ClippedShare is the share of the samples in which a sensor may be clipped.
+	OutlierError, ClippedShare float64
+
 	// DoubtfulTrial and RefutingTrial are the ratios of a trial's cost to the worst of the model's runs with noise that
 	// doubt the design, and that refute it even if no control would cost more.
 	DoubtfulTrial, RefutingTrial float64
@@ -60,6 +64,8 @@ var Standard = Thresholds{
 	Unstable: 0.04, MostlyUnstable: 0.5, Scatter: 3, EnoughGain: 2, EnoughDelay: 2, Overstated: 2,
 
 	Offset: 0.3, Growth: 4, GoodScore: 80, ClearPattern: 0.4, LeastScore: 10,
+
+	OutlierError: 1.1, ClippedShare: 0.01,
 
 	DoubtfulTrial: 2, RefutingTrial: 10, SmallError: 0.02, LargeError: 0.3, TrialGrowth: 3, NearBound: 0.8,
 	Calmed: 0.1, VisibleGrowth: 100,

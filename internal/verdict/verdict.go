@@ -78,7 +78,14 @@ func (t Thresholds) Judge(e Evidence) Ruling {
 	onData := first(slices.Concat(t.challengeRules(e.Data.Challenge), t.fitRules(e.Data)))
 	settled := e.Plant != nil && e.Simulated && (onData.Verdict == Untested || t.nearOptimum(e.Plant))
 	if !settled && (Severity(onData.Verdict) > Severity(found.Verdict) || found.Rule == "") {
-		return onData
+		found = onData
+	}
+	// A fault is the cause of whatever else went wrong.
+	if faulty := t.JudgeFaults(e.Data.Faults); faulty.Verdict != Supported {
+		if found.Verdict != Refuted {
+			return faulty
+		}
+		found.Cause = faulty.Cause
 	}
 	return found
 }

@@ -134,6 +134,35 @@ func TestEachRuleOnTheData(t *testing.T) {
 	})
 }
 
+func TestEachRuleOnAFault(t *testing.T) {
+	judge := func(f Fault) Ruling { return first(Standard.faultRules(f)) }
+	check(t, func() Fault { return Fault{} }, judge, Standard.faultRules(Fault{}), []row[Fault]{
+		{"slight outliers", Supported, func(f *Fault, by float64) { *f = Fault{Outliers, 1.1 / by} }},
+		{"rare clipping", Supported, func(f *Fault, by float64) { *f = Fault{ClippedSensor, 0.01 / by} }},
+		{"faulty data", Doubtful, func(f *Fault, by float64) { *f = Fault{Outliers, 1.1 * by} }},
+	})
+}
+
+func TestAFaultIsTheCauseOfAnyOtherFailure(t *testing.T) {
+	faulty := soundData()
+	faulty.Faults = []Fault{{Outliers, 1.01}, {Cause: LateInput}}
+	offCentre := faulty
+	offCentre.Offset = 1
+	for _, c := range []struct {
+		Evidence
+		verdict Verdict
+	}{
+		{Evidence{Data: &faulty}, Doubtful},
+		{Evidence{Data: &offCentre}, Doubtful},
+		{Evidence{Data: &Data{Faults: faulty.Faults}}, Doubtful},
+		{Evidence{Data: &faulty, OwnFailure: "diverged"}, Refuted},
+	} {
+		if got := Standard.Judge(c.Evidence); got.Verdict != c.verdict || got.Cause != LateInput {
+			t.Errorf("got %+v, want %s for the late input", got, c.verdict)
+		}
+	}
+}
+
 func TestEachRuleOnLearning(t *testing.T) {
 	sound := func() Evidence { return Evidence{Learning: &Learning{}, Plant: &Run{}, Simulated: true} }
 	check(t, sound, Standard.Judge, Standard.learningRules(sound()), []row[Evidence]{

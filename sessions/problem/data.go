@@ -20,8 +20,15 @@ func (r *reader) data(p *Problem) {
 	if !p.Data.AutoHistory {
 		p.Data.History = r.integer(DataHistory, 0, 0, ident.MaxHistoryState/len(p.Signals())-1)
 	}
+	p.Data.DropOutliers = DataOutliers.Choices()[r.choice(DataOutliers)] == DropOutliers
 	r.center(p)
 }
+
+// The values of data.outliers.
+const (
+	KeepOutliers = "keep"
+	DropOutliers = "drop"
+)
 
 // isAuto reports whether a value is the word auto, and not a parameter of that name.
 func (r *reader) isAuto(v Value) bool {

@@ -37,6 +37,7 @@ var conditions = map[Key]condition{
 
 	DataGaps:     withLogs,
 	DataResample: withLogs,
+	DataOutliers: {withOwnExperiments.holds, "under method learn, whose runs are not screened"},
 	DataAxes: {
 		func(p *Problem) bool { return p.Spec.Has(DataFiles) || p.Spec.Has(PlantFile) }, "without logs or plant.file",
 	},

@@ -62,6 +62,7 @@ const (
 	DataResample Key = "data.resample"
 	DataCenter   Key = "data.center"
 	DataHistory  Key = "data.history"
+	DataOutliers Key = "data.outliers"
 	DataAxes     Key = "data.axes"
 
 	DesignMethod        Key = "design.method"
@@ -88,7 +89,7 @@ var (
 		TargetX, TargetU, TargetIntegral, TargetFile, LimitsU, LimitsX,
 		CollectExperiments, CollectSteps, CollectExcitation, CollectAmplitude, CollectSpread, CollectNoise,
 		CollectDisturbance, CollectFeedback, CollectLimit, CollectBound, CollectSeed, CollectTimeout,
-		DataFiles, DataStart, DataEnd, DataGaps, DataResample, DataCenter, DataHistory, DataAxes,
+		DataFiles, DataStart, DataEnd, DataGaps, DataResample, DataCenter, DataHistory, DataOutliers, DataAxes,
 		DesignMethod, DesignFormulation, DesignPooling, DesignTolerance, DesignMaxIterations, DesignCaution,
 		LearnExperiments,
 	}
@@ -153,6 +154,8 @@ func (k Key) Choices() []string {
 		return []string{"auto", "none"}
 	case DataGaps:
 		return []string{RefuseGaps, SplitGaps}
+	case DataOutliers:
+		return []string{KeepOutliers, DropOutliers}
 	case DataCenter:
 		return []string{"none", "mean", Auto}
 	case DesignMethod:

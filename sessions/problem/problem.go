@@ -97,6 +97,8 @@ type Data struct {
 	// History is the number of past samples that join the state, unless AutoHistory leaves it to the data.
 	History     int
 	AutoHistory bool
+	// DropOutliers keeps outliers and clipped readings in measured data from the fit.
+	DropOutliers bool
 }
 
 // HasHistory reports whether past samples may join the state.

@@ -30,6 +30,7 @@ type Analysis struct {
 	// instruments is nil unless they were tried.
 	instruments *ident.Instruments
 	fits        *fitCache
+	screened    screened
 	// outdated asks for the ways of [secondRevision], to make a stored design again.
 	outdated bool
 }
@@ -51,8 +52,14 @@ func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) 
 		return nil, err
 	}
 	a := &Analysis{Setup: s, fits: &fitCache{}}
+	if err := a.screen(ctx, stored); err != nil {
+		return nil, err
+	}
 	if err := s.approach().assess(ctx, a, stored); err != nil {
 		return nil, err
+	}
+	if stored == nil {
+		a.blameShortfall()
 	}
 	return a, ctx.Err()
 }
@@ -105,7 +112,7 @@ func (linearModel) assess(ctx context.Context, a *Analysis, stored *Summary) err
 func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, error) {
 	p, w := a.Problem, record.WindowOf(a.Problem)
 	var data lq.Ensemble
-	data, a.Center = w.Ensemble(a.Active)
+	data, a.Center = w.Centred(a.screened.data)
 	trimmed := p.Data.AutoInput && !a.Measured() && len(p.Hidden) == 0
 	if !p.Data.AutoCenter && !p.Data.AutoInput || trimmed || len(data.Runs) == 0 {
 		return data, nil, nil
@@ -130,7 +137,7 @@ func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, err
 	point, before := model.Equilibrium(near, firstFree).Point, a.Center.At(0, n, m)
 	floats.Add(point, slices.Concat(before.X, before.U))
 	w.Center = lq.Motion{X: point[:n:n], U: point[n:]}
-	data, a.Center = w.Ensemble(a.Active)
+	data, a.Center = w.Centred(a.screened.data)
 	return data, nil, nil
 }
 
@@ -144,7 +151,7 @@ func (s *Setup) SameData(other *Setup) bool {
 	return sameSteps && p.Period == q.Period && reflect.DeepEqual(p.Data, q.Data) &&
 		poolingOf(p) == poolingOf(q) && p.Samples() == q.Samples() && slices.Equal(p.Signals(), q.Signals()) &&
 		slices.Equal(p.Collect.Noise, q.Collect.Noise) && slices.Equal(p.Collect.Disturbance, q.Collect.Disturbance) &&
-		slices.EqualFunc(s.Active, other.Active, sameRuns)
+		slices.EqualFunc(s.Active, other.Active, sameRuns) && s.sameCommands(other)
 }
 
 // Method is the one that makes the design: see [problem.Problem.ForHistory].

@@ -106,10 +106,7 @@ func (o *Outcome) shiftWithout(ctx context.Context, at int) float64 {
 	if !w.Mean {
 		w.Center = o.Center
 	}
-	others := slices.DeleteFunc(slices.Clone(o.Active), func(e Experiment) bool {
-		return record.SameRecording(e, o.Active[at])
-	})
-	data, _ := w.Ensemble(others)
+	data, _ := w.Centred(o.screenedWithout(o.Active[at]))
 	fit, err := lq.Assess(ctx, data, p.Cost.Horizon)
 	if err != nil || fit.Shortfall() != nil {
 		return 0

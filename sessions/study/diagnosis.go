@@ -11,6 +11,7 @@ import (
 	"lqtui/core/robust"
 	"lqtui/core/sim"
 	"lqtui/internal/design"
+	"lqtui/internal/screening"
 	"lqtui/internal/verdict"
 	"lqtui/sessions/problem"
 )
@@ -30,7 +31,11 @@ const (
 func (o *Outcome) diagnose(ctx context.Context, shown Code) error {
 	p, t := o.Problem, &o.Trust
 	_, nonlinear := p.Plant.(*sim.Nonlinear)
+	fault, faulty := o.faultOf(shown)
 	switch {
+	case faulty:
+		o.blame(fault)
+		o.forgetNoise()
 	case shown == NoRedundancy:
 		t.Cause, t.Advice = NoRedundancy, "add experiments, or record longer ones"
 	case o.has(UncontrollableMode):
@@ -65,12 +70,19 @@ func (o *Outcome) diagnoseData(ctx context.Context, shown Code) error {
 	if err != nil {
 		return err
 	}
-	offset := shown == Offset || o.offset(challenger) > thresholds.Offset
+	offset := (shown == Offset || o.offset(challenger) > thresholds.Offset) && !p.Data.AutoCenter
 	longer := (o.Measured() || len(p.Hidden) > 0) && o.needsLongerHistory(challenger.Choice)
 	onlyNoise := o.instruments != nil && o.instruments.Valid
 	unmoved := o.Measured() && t.Validation != nil && slices.Max(t.Validation.Scores) <= thresholds.LeastScore
 	slowest := o.signals().slowest
+	swap, swapped := o.screened.Find(screening.Swapped)
+	smooth, tooSmooth := o.smoothInput()
+	upset, upsets := o.screened.Find(screening.Upsets)
 	switch {
+	case swapped:
+		o.blame(swap)
+	case tooSmooth && pattern.Share <= thresholds.ClearPattern:
+		o.blame(smooth)
 	case offset:
 		t.Cause, t.Reason = Offset, "the plant does not rest at the centre"
 		o.adviseSetting(problem.DataCenter, problem.Text(problem.Auto))
@@ -79,8 +91,8 @@ func (o *Outcome) diagnoseData(ctx context.Context, shown Code) error {
 			o.adviseSetting(problem.DataHistory, problem.Text(problem.Auto))
 		}
 	case unmoved && !longer:
-		t.Cause, t.Reason = Noise, "the inputs explain next to nothing of what the states do"
-		t.Advice = "check that states and inputs are not swapped, or excite the inputs more"
+		t.Cause, t.Reason = NoResponse, "the inputs explain next to nothing of what the states do"
+		t.Advice = o.largerInputs()
 	case pattern.Doubt == ident.Nonlinear && (pattern.Share > thresholds.ClearPattern || !longer):
 		t.Cause, t.Reason = Nonlinear, "the plant is not linear over these experiments"
 		t.Advice = "record smaller motions about one operating point"
@@ -97,6 +109,9 @@ func (o *Outcome) diagnoseData(ctx context.Context, shown Code) error {
 		t.Cause = SlowInput
 		t.Reason = p.Inputs[slowest] + " moves too slowly in the data to show how the plant answers fast inputs"
 		t.Advice = "record a faster input"
+		return o.adviseSafer(ctx)
+	case upsets:
+		o.blame(upset)
 		return o.adviseSafer(ctx)
 	default:
 		t.Cause, t.Reason = Noise, "there is too much noise for so few data"
@@ -132,6 +147,9 @@ func (o *Outcome) forgetNoise() {
 // adviseSetting adds a change of settings to the next step.
 func (o *Outcome) adviseSetting(key problem.Key, value problem.Value) {
 	t := &o.Trust
+	if o.Problem.Spec.Get(key).Equal(value) {
+		return
+	}
 	setting := fmt.Sprintf("%s = %s", key, value.TOML())
 	if t.Remedy == nil {
 		t.Remedy, t.Advice = &Edit{}, "set "+setting

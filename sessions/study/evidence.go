@@ -143,7 +143,7 @@ func (c candidate) radiusOnPlant(ctx context.Context) float64 {
 
 // onData judges by the data alone.
 func (c candidate) onData(ctx context.Context) (*verdict.Data, error) {
-	p, d := c.Problem, &verdict.Data{Pattern: c.Diagnosis.Share}
+	p, d := c.Problem, &verdict.Data{Pattern: c.Diagnosis.Share, Faults: c.faults()}
 	if c.bands != nil && !c.task.Stays(c.bands.CostHigh) {
 		d.Scatter = c.bands.CostHigh / c.bands.CostLow
 	}

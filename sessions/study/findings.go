@@ -48,6 +48,20 @@ const (
 	NotPooled       Code = "not-pooled"
 	NoRedundancy    Code = verdict.NoRedundancy
 
+	// About faults in measured data.
+	WrappedAngle   Code = verdict.WrappedAngle
+	NoResponse     Code = verdict.NoResponse
+	Outliers       Code = verdict.Outliers
+	ClippedSensor  Code = verdict.ClippedSensor
+	ClippedInput   Code = verdict.ClippedInput
+	LateInput      Code = verdict.LateInput
+	Feedthrough    Code = verdict.Feedthrough
+	OnlyFeedback   Code = verdict.OnlyFeedback
+	TwoPlants      Code = verdict.TwoPlants
+	DeadTime       Code = verdict.DeadTime
+	SmoothInput    Code = "smooth-input"
+	SwappedColumns Code = "swapped-columns"
+
 	// About the assumptions.
 	MissingState Code = verdict.MissingState
 	SlowInput    Code = "slow-input"
@@ -157,7 +171,7 @@ func (a *Analysis) DataFindings() []Finding {
 			"at %s the data span only part of the state space; that is all the plant can reach, so the design is "+
 				"optimal from every x(0), but the gains on the other directions are undetermined", partial))
 	}
-	return slices.Concat(findings, a.frozenStates(), a.violations())
+	return slices.Concat(findings, a.faultFindings(), a.frozenStates(), a.violations())
 }
 
 // explainPreliminaryRuns says what the experiments that the design does not use were for.
@@ -216,7 +230,7 @@ func (a *Analysis) violations() []Finding {
 			`the data have no redundancy, and the fit is rough from step to step, which was taken for noise; ` +
 				`add an experiment to be sure, or set design.pooling = "off" if they are exact`})
 	}
-	if finding, found := a.residualPattern(); found {
+	if finding, found := a.residualPattern(); found && thresholds.JudgeFaults(a.faults()).Verdict == Supported {
 		findings = append(findings, finding)
 	}
 	return findings

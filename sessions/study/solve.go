@@ -100,7 +100,7 @@ func (o *Outcome) design(ctx context.Context, by design.Designer) error {
 	o.made.Status = lq.NotConverged
 	if model != nil {
 		if o.made, err = by.Make(ctx, model, task); err != nil {
-			return o.explain(err, model)
+			return cmp.Or(ctx.Err(), o.blameFailure(o.explain(err, model)))
 		}
 	}
 	o.Design, o.Course, o.Guarantee = o.made.Design, o.made.Course, o.guarantee(o.made.Certificate)

@@ -41,7 +41,9 @@ type Summary struct {
 	// Estimator and History say how the data were fitted. The first release recorded neither.
 	Estimator ident.Estimator `json:"estimator,omitempty"`
 	History   int             `json:"history,omitempty"`
-	Verdict   Verdict         `json:"verdict,omitempty"`
+	// Mended says that screening changed the data for the fit.
+	Mended  bool    `json:"mended,omitempty"`
+	Verdict Verdict `json:"verdict,omitempty"`
 	// Run is the number, from 1, of the run whose plan a learned design keeps, or 0.
 	Run int `json:"run,omitempty"`
 	// Sums is the number of states with integral action.
@@ -95,7 +97,8 @@ func (s *Summary) estimator(a *Analysis) ident.Estimator {
 func (a *Analysis) asStored(ctx context.Context, s *Summary) (*Analysis, error) {
 	estimator := a.Fit.Ident().Estimator()
 	unchanged := s.Estimator == estimator || s.Estimator == "" && estimator == ident.LeastSquares
-	if unchanged && s.History == a.Fit.History || a.Shortfall != nil {
+	screenedAlike := s.Mended == a.screened.mended && !a.screened.refused
+	if screenedAlike && (unchanged && s.History == a.Fit.History || a.Shortfall != nil) {
 		return a, nil
 	}
 	return a.assess(ctx, s)
@@ -121,8 +124,8 @@ func (o *Outcome) Summary() *Summary {
 		Method: o.Method(), Status: o.Design.Status.String(), Cost: o.Cost(), Predicted: o.Predicted,
 		Iterations: o.Design.Iterations, Seconds: o.Elapsed.Seconds(), Digest: digest(record.Pack(o.Design.Gains)),
 		Revision: currentRevision, Estimator: o.Fit.Ident().Estimator(), History: o.Fit.History,
-		Verdict: o.Trust.Verdict,
-		Sums:    len(o.Problem.Target.Integral), Loose: o.LooseBound(),
+		Mended: o.screened.mended, Verdict: o.Trust.Verdict,
+		Sums: len(o.Problem.Target.Integral), Loose: o.LooseBound(),
 	}
 	if o.Learning != nil {
 		s.Run, s.Measured = o.Learning.Chosen+1, o.Learning.Measured()
@@ -186,12 +189,11 @@ func (o *Outcome) FullSummary() *Summary {
 // nil if the summary is not whole, or not of this problem.
 func (a *Analysis) Restore(ctx context.Context, s *Summary) (*Outcome, error) {
 	if s == nil || s.Whole == nil || s.Method.Learns() || s.Method.Traits().Guarantees || s.superseded() ||
-		s.misread(a.Problem.Spec) != "" ||
-		a.Ready() != nil {
+		s.misread(a.Problem.Spec) != "" {
 		return nil, nil
 	}
 	a, err := a.asStored(ctx, s)
-	if err != nil {
+	if err != nil || a.Ready() != nil {
 		return nil, err
 	}
 	w, steps := s.Whole, a.Problem.Cost.Horizon

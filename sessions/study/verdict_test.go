@@ -74,7 +74,7 @@ func TestALoopThatOnlyJustBearsAnUnseenDelayIsDoubted(t *testing.T) {
 func TestSwappedSignalsAreDoubted(t *testing.T) {
 	o := solved(t, opened(t, "", "data.files="+testenv.Data(t, "logs", "gas-furnace", "gas_furnace.csv"),
 		"states=InputGasRate", "inputs=CO2", "period=1", "horizon=inf", "data.center=auto", "data.history=auto"))
-	if o.Trust.Verdict != study.Doubtful || !strings.Contains(o.Trust.Advice, "swapped") {
+	if o.Trust.Verdict != study.Doubtful || o.Trust.Cause != study.SwappedColumns {
 		t.Error(o.Trust.Sentence())
 	}
 }
@@ -158,23 +158,25 @@ func TestRealLogs(t *testing.T) {
 	for _, c := range []struct {
 		file, states, inputs, r string
 		// radius is that of the design with no history on the challenger, from an independent fit in NumPy.
-		radius      float64
-		withHistory study.Verdict
+		radius float64
+		cause  study.Code
 	}{
-		{"dryer/dryer.dat", "column 2", "column 1", "0.01", 1.20, study.Supported},
-		{"gas-furnace/gas_furnace.csv", "CO2", "InputGasRate", "1", 1.04, study.Supported},
-		{"ball-and-beam/ballbeam.dat", "column 2", "column 1", "1", 1.18, study.Supported},
-		{"cascaded-tanks/dataBenchmark.csv", "yEst", "uEst", "0.1", 14.8, study.Refuted},
+		{"dryer/dryer.dat", "column 2", "column 1", "0.01", 1.20, study.MissingState},
+		{"gas-furnace/gas_furnace.csv", "CO2", "InputGasRate", "1", 1.04, study.MissingState},
+		{"ball-and-beam/ballbeam.dat", "column 2", "column 1", "1", 1.18, study.MissingState},
+		// The lower tank overflows, at a reading of 10.
+		{"cascaded-tanks/dataBenchmark.csv", "yEst", "uEst", "0.1", 14.8, study.ClippedSensor},
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			o := solved(t,
 				opened(t, "", "data.files="+testenv.Data(t, "logs", c.file), "states="+c.states, "inputs="+c.inputs,
 					"cost.R="+c.r, "period=1", "horizon=200", "data.center=auto", "design.method=data-riccati"))
-			wantVerdict(t, o, study.Refuted, study.MissingState)
+			wantVerdict(t, o, study.Refuted, c.cause)
 			wantNear(t, "the radius", o.Trust.Challenge.Radius, c.radius, 0.01)
-			if o = remedied(t, o); o.Trust.Verdict != c.withHistory ||
-				(o.Trust.Cause == study.SlowInput) != (c.withHistory == study.Refuted) {
-				t.Error(o.Trust.Sentence())
+			if o = remedied(t, o); c.cause == study.MissingState {
+				wantVerdict(t, o, study.Supported, "")
+			} else {
+				wantVerdict(t, o, study.Refuted, study.SmoothInput)
 			}
 		})
 	}

@@ -76,6 +76,15 @@ func (w Window) place(e Experiment) (first, steps int, stranded bool) {
 
 // Ensemble cuts experiments to the window, and takes the centre from them.
 func (w Window) Ensemble(experiments []Experiment) (lq.Ensemble, lq.Motion) {
+	data, _ := w.Cut(experiments)
+	return w.Centred(data)
+}
+
+// Start is where a run of an ensemble begins: in which of the experiments, and at which sample of its recording.
+type Start struct{ Experiment, Sample int }
+
+// Cut has the experiments' samples in the window, in the plant's own units.
+func (w Window) Cut(experiments []Experiment) (lq.Ensemble, []Start) {
 	p := w.problem
 	n, m := p.Dims()
 	data := lq.Ensemble{
@@ -83,7 +92,8 @@ func (w Window) Ensemble(experiments []Experiment) (lq.Ensemble, lq.Motion) {
 		Disturbance: p.Collect.Disturbance,
 	}
 	var simulated []float64
-	for _, e := range experiments {
+	var starts []Start
+	for at, e := range experiments {
 		data.Precision = max(data.Precision, e.Precision)
 		if e.Noise != nil && (simulated == nil || slices.Max(e.Noise) > slices.Max(simulated)) {
 			simulated = e.Noise
@@ -92,6 +102,7 @@ func (w Window) Ensemble(experiments []Experiment) (lq.Ensemble, lq.Motion) {
 			data.Runs = append(data.Runs, lq.Run{
 				X: e.Run.X[first*n : (first+steps+1)*n], U: e.Run.U[first*m : (first+steps)*m],
 			})
+			starts = append(starts, Start{at, e.Offset() + first})
 		}
 	}
 	if len(experiments) > 0 && experiments[0].Source == Simulated {
@@ -100,10 +111,16 @@ func (w Window) Ensemble(experiments []Experiment) (lq.Ensemble, lq.Motion) {
 	if data.Disturbance != nil {
 		data.Disturbance = data.Disturbance[:n]
 	}
+	return data, starts
+}
+
+// Centred takes the centre from data that have been cut, which it leaves as they are.
+func (w Window) Centred(data lq.Ensemble) (lq.Ensemble, lq.Motion) {
 	switch {
 	case w.Mean && len(data.Runs) > 0:
 		return aboutMean(data)
 	case w.Center.X != nil:
+		data.Runs = slices.Clone(data.Runs)
 		for i, run := range data.Runs {
 			data.Runs[i] = lq.Run{X: minus(run.X, w.Center.X), U: minus(run.U, w.Center.U)}
 		}
