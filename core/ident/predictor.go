@@ -213,3 +213,33 @@ func (f *Fit) Predictor() *Predictor {
 
 // Layout says what the state of the fit's model is made of.
 func (f *Fit) Layout() Layout { return f.data.layout(f.History) }
+
+// Measuring turns the first so many inputs into measured disturbances, which follow the outputs and stay as they are.
+// It leaves out the constant term.
+func (p *Predictor) Measuring(disturbances int) *Predictor {
+	if disturbances == 0 {
+		return p
+	}
+	n, m := p.States+disturbances, p.Inputs-disturbances
+	wider := &Predictor{Layout: Layout{States: n, Inputs: m, History: p.History}}
+	layout := linear.Layout{States: n, Inputs: m, PastStates: p.History, PastInputs: p.History}
+	for k := range p.Rows {
+		rows := mat.NewDense(n, layout.Size()+m, nil)
+		for i := range p.States {
+			for lag := range p.History + 1 {
+				for signal := range n + m {
+					at := layout.State(lag) + signal
+					if signal >= n {
+						at = layout.Input(lag) + signal - n
+					}
+					rows.Set(i, at, p.Coefficient(k, i, signal, lag))
+				}
+			}
+		}
+		for i := p.States; i < n; i++ {
+			rows.Set(i, i, 1)
+		}
+		wider.Rows = append(wider.Rows, rows)
+	}
+	return wider
+}

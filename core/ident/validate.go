@@ -5,41 +5,18 @@ import (
 	"math"
 	"slices"
 
+	"lqtui/internal/holdout"
+
 	"gonum.org/v1/gonum/floats"
 )
 
-const (
-	// heldOutShare is the part of the data that is kept from the fit, to test it.
-	heldOutShare = 1.0 / 3
-	// leastHeldOut is the fewest steps of a periodic plant that make a test.
-	leastHeldOut = 5
-	// stepsAhead is how far a model that does not forget its start is run before it is set right again.
-	stepsAhead = 10
-	// forgotten is how much of its start a model may remember at the end of a run, to be simulated freely.
-	forgotten = 0.1
+type (
+	// Validation is how a model that was fitted on part of the data predicts the rest. Its Scores are the percentage of
+	// each measured signal's motion that was predicted, over the held-out Segments.
+	Validation = holdout.Validation
+	// Segment is a stretch of held-out data, as Measured and as Predicted, with the Residuals one step ahead.
+	Segment = holdout.Segment
 )
-
-// Validation is how a model that was fitted on part of the data predicts the rest.
-type Validation struct {
-	// Scores has 100(1 − ‖y − ŷ‖/‖y − mean‖) for each measured signal: the percentage of its motion that was
-	// predicted. It is negative where the mean would have done better.
-	Scores []float64
-	// Ahead is how many steps the model runs between corrections, and 0 if it is simulated with none.
-	Ahead int
-	// Segments are the held-out runs, or ends of runs.
-	Segments []Segment
-	// Growth is the largest ratio of a signal's one-step error on the held-out data to that on the rest.
-	Growth float64
-}
-
-// Segment is a stretch of held-out data. Each series has the measured signals of one step after another.
-type Segment struct {
-	// Run is the position of its run in the ensemble, and Start the step of its first sample.
-	Run, Start          int
-	Measured, Predicted []float64
-	// Residuals are the errors of predictions one step ahead.
-	Residuals []float64
-}
 
 // Validate makes the fit again without the last third of the data, and predicts that. Without a period it holds
 // out whole runs. It returns nil if the data are too few to spare any.
@@ -58,8 +35,9 @@ func (f *Fit) Validate(ctx context.Context) (*Validation, error) {
 	v, predictor := &Validation{}, fit.Predictor()
 	length := f.data.Runs[heldOut[0].Run].Steps(f.data.States, f.data.Inputs) - heldOut[0].Start
 	cyclic := f.data.Period > 0 && len(fit.Model) == f.data.Period
-	if cyclic && length > stepsAhead && !(math.Pow(fit.Model.Radius(nil), float64(length)) < forgotten) {
-		v.Ahead = stepsAhead
+	if cyclic && length > holdout.StepsAhead &&
+		!(math.Pow(fit.Model.Radius(nil), float64(length)) < holdout.Forgotten) {
+		v.Ahead = holdout.StepsAhead
 	}
 	for _, segment := range heldOut {
 		v.Segments = append(v.Segments, f.predict(predictor, f.data.Runs[segment.Run], segment, v.Ahead))
@@ -68,7 +46,7 @@ func (f *Fit) Validate(ctx context.Context) (*Validation, error) {
 	for _, run := range training.Runs {
 		fitted = append(fitted, f.predict(predictor, run, Segment{Start: f.firstPredicted()}, 1))
 	}
-	v.score(f.data.States, fitted, f.data.exactness(), fit.Redundancy)
+	holdout.Score(v, f.data.States, fitted, f.data.exactness(), fit.Redundancy)
 	return v, ctx.Err()
 }
 
@@ -84,7 +62,7 @@ func (f *Fit) firstPredicted() int {
 func (f *Fit) holdOut() (training Ensemble, heldOut []Segment) {
 	training = f.data
 	n, m, runs := training.States, training.Inputs, f.data.Runs
-	count := int(heldOutShare * float64(len(runs)))
+	count := int(holdout.Share * float64(len(runs)))
 	if f.data.Period == 0 {
 		needed := n + m
 		if f.History > 0 {
@@ -105,7 +83,7 @@ func (f *Fit) holdOut() (training Ensemble, heldOut []Segment) {
 	training.Runs = slices.Clone(runs)
 	for i, run := range runs {
 		steps := run.Steps(n, m)
-		if cut := steps - int(heldOutShare*float64(steps)); steps-cut >= leastHeldOut && cut >= f.History {
+		if cut := steps - int(holdout.Share*float64(steps)); steps-cut >= holdout.LeastSteps && cut >= f.History {
 			training.Runs[i] = Run{X: run.X[:(cut+1)*n], U: run.U[:cut*m]}
 			heldOut = append(heldOut, Segment{Run: i, Start: cut})
 		}
@@ -154,48 +132,4 @@ func (f *Fit) predict(p *Predictor, run Run, s Segment, ahead int) Segment {
 		p.Advance(measured, u, after)
 	}
 	return s
-}
-
-// score sums up the segments, beside those that the model was fitted to with so many samples to spare.
-func (v *Validation) score(n int, fitted []Segment, exactness float64, spare int) {
-	for i := range n {
-		measured := column(v.Segments, i, n, func(s Segment) []float64 { return s.Measured })
-		predicted := column(v.Segments, i, n, func(s Segment) []float64 { return s.Predicted })
-		residuals := column(v.Segments, i, n, func(s Segment) []float64 { return s.Residuals })
-		own := column(fitted, i, n, func(s Segment) []float64 { return s.Residuals })
-		count := float64(len(measured))
-		floor := max(exactness*floats.Norm(measured, 2), math.SmallestNonzeroFloat64)
-		miss := floats.Distance(measured, predicted, 2)
-		floats.AddConst(-floats.Sum(measured)/count, measured)
-		score := 100.0
-		if !(miss <= floor) {
-			score = 100 * (1 - miss/max(floats.Norm(measured, 2), floor))
-		}
-		v.Scores = append(v.Scores, lowestScoreOr(score))
-		if spare > 0 {
-			expected := max(floats.Norm(own, 2)*math.Sqrt(count/float64(spare)), floor)
-			v.Growth = max(v.Growth, floats.Norm(residuals, 2)/expected)
-		}
-	}
-}
-
-// lowestScoreOr bounds the score of a prediction that has diverged.
-func lowestScoreOr(score float64) float64 {
-	const lowest = -999
-	if !(score > lowest) {
-		return lowest
-	}
-	return score
-}
-
-// column gathers signal i of n from a series of each segment, without the first sample, which is given.
-func column(segments []Segment, i, n int, series func(Segment) []float64) []float64 {
-	var values []float64
-	for _, s := range segments {
-		all := series(s)
-		for at := n + i; at < len(all); at += n {
-			values = append(values, all[at])
-		}
-	}
-	return values
 }

@@ -3,6 +3,8 @@ package loop
 import (
 	"math"
 	"math/cmplx"
+
+	"lqtui/internal/linear"
 )
 
 const (
@@ -95,4 +97,20 @@ func (m *Margins) addGainCrossover(frequency float64, gain complex128) {
 		lag += 2 * math.Pi
 	}
 	m.Delay = min(m.Delay, lag/frequency)
+}
+
+// Robustness has the PeakSensitivity, which is the largest |1/(1+L)| at any input, and the least disk margins AtInputs
+// and AtSensors. With a disk margin of α, one loop bears any factor between (2 − α)/(2 + α) and its inverse, or a phase
+// of 2·atan(α/2), or a mixture of the two.
+type Robustness = linear.Robustness
+
+// Robustness is nil unless the loop is stable, with period 1 and at most 64 signals and states of an observer.
+func (l *Loop) Robustness() *Robustness {
+	if !l.Stable() || l.Period() > 1 {
+		return nil
+	}
+	if found, known := linear.RobustnessOf(l.plant, l.law); known {
+		return &found
+	}
+	return nil
 }

@@ -19,7 +19,7 @@ type Challenge = challenge.Result
 func (c *Controller) Challenge(
 	ctx context.Context, challenger *ident.Challenger, period int, cost Cost, x0 []float64,
 ) (Challenge, error) {
-	rival := challenge.Of(challenger, x0, c.History)
+	rival := challenge.Of(challenger, x0, c.History, 0)
 	if len(c.Integrated) == 0 { // integral action is not meant to have the least cost
 		rival.Least = func() float64 {
 			return cost.WithHistory(challenger.History).Least(ctx, challenger.Model(), rival.Start)

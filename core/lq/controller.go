@@ -1,6 +1,8 @@
 package lq
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
@@ -69,7 +71,8 @@ func Describe(f *law.Feedback) *Controller {
 
 // Law is the controller in the form that runs, with any changes that have been made to its fields.
 func (c *Controller) Law() *law.Feedback {
-	var f law.Feedback
+	const usualFade = 0.9
+	f := law.Feedback{Policy: law.Policy{Fade: usualFade}}
 	if c.designed != nil {
 		f = *c.designed
 	}
@@ -81,9 +84,9 @@ func (c *Controller) Law() *law.Feedback {
 	}
 	f.States, f.Inputs, f.Nominal, f.Periodic = c.States, c.Inputs, c.Nominal, c.Periodic
 	f.Gains, f.Limits, f.Resting, f.Sums.States = c.Gains, c.Limits, c.Resting, c.Integrated
-	spare := f.SetPoint.Spare()
+	designed := cmp.Or(f.SetPoint, &law.SetPoint{})
 	if f.SetPoint = nil; c.SetPoint != nil {
-		f.Follow(*c.SetPoint, spare)
+		f.Follow(*c.SetPoint, designed.Spare(), designed.Held)
 	}
 	return &f
 }
@@ -130,3 +133,10 @@ func (s *ControllerState) Step(x []float64) []float64 {
 
 // SetTarget gives new targets to the states of the controller's [SetPoint]. The history and the sums stay.
 func (s *ControllerState) SetTarget(targets []float64) { s.run.SetTarget(targets) }
+
+// TakeOver says that the plant is at x under the input u. The next step goes on from there with no bump. Set the
+// targets first.
+func (s *ControllerState) TakeOver(x, u []float64) {
+	s.run.K = s.K
+	s.run.TakeOver(x, u)
+}

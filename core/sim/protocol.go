@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/lq"
+	"lqtui/internal/law"
 )
 
 func within(x, bounds []float64) error {
@@ -18,6 +19,13 @@ func within(x, bounds []float64) error {
 		}
 	}
 	return nil
+}
+
+// wrap takes each angle the short way round.
+func wrap(x, turns []float64) {
+	for i, turn := range turns {
+		x[i] = law.Wrap(x[i], turn)
+	}
 }
 
 // Protocol says how experiments are run.
@@ -37,6 +45,8 @@ type Protocol struct {
 	Nominal lq.Motion
 	// Limit, if given, bounds each input. The limited value is applied and recorded.
 	Limit []lq.Range
+	// Turns, if given, has the length of each state's turn, or 0 for one that does not wrap.
+	Turns []float64
 	// Bound, if given, ends an experiment once a state is further than this from the centre.
 	Bound []float64
 	Seed  uint64
@@ -73,6 +83,7 @@ func (p *Protocol) Advance(ctx context.Context, testbed Testbed, e *Experiment) 
 	}
 	k := e.Run.Steps(n, m)
 	x := floats.SubTo(make([]float64, n), e.Run.X[k*n:(k+1)*n], center.X)
+	wrap(x, p.Turns)
 	if err := within(x, p.Bound); err != nil {
 		return err
 	}
@@ -89,7 +100,12 @@ func (p *Protocol) Advance(ctx context.Context, testbed Testbed, e *Experiment) 
 		floats.Mul(excitation, p.Amplitude)
 		return excitation
 	}
-	u := running.Step(e.Run.X[k*n : (k+1)*n])
+	if p.Turns == nil {
+		x = e.Run.X[k*n : (k+1)*n]
+	} else {
+		floats.Add(x, center.X)
+	}
+	u := running.Step(x)
 	if err := inRange(u); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/lq"
 	"lqtui/internal/linear"
@@ -16,7 +17,7 @@ import (
 // Response is one run of a plant. Its signals are deviations from the centre.
 type Response struct {
 	lq.Run
-	// StateCost, InputCost and TerminalCost add up to the cost. The cross term counts with
+	// StateCost, InputCost and TerminalCost add up to the cost. The cross term and the changes count with
 	// the input.
 	StateCost, InputCost, TerminalCost float64
 	// Failure, if not nil, matches [ErrDiverged]: the run ends with its last good state.
@@ -26,7 +27,8 @@ type Response struct {
 	// Watched, if given, says which states must settle.
 	Watched []bool
 
-	n, m int
+	n, m  int
+	turns []float64
 }
 
 // Steps is the number of steps that were completed.
@@ -45,10 +47,14 @@ func (r *Response) PeakInput() float64 { return floats.Norm(r.U, math.Inf(1)) }
 
 // Errors are the states less their targets.
 func (r *Response) Errors() []float64 {
-	if r.Target.X == nil {
+	if r.Target.X == nil && r.turns == nil {
 		return r.X
 	}
-	return lq.Motion(r.Run).Plus(-1, r.Target, r.n, r.m).X[:len(r.X)]
+	misses := lq.Motion(r.Run).Plus(-1, r.Target, r.n, r.m).X[:len(r.X)]
+	for miss := range slices.Chunk(misses, r.n) {
+		wrap(miss, r.turns)
+	}
+	return misses
 }
 
 // Shorten drops the samples after so many steps, and keeps the cost of the whole run.
@@ -96,6 +102,11 @@ type Task struct {
 	Start int
 	// Bound, if given, ends the run once a state is further than this from the centre.
 	Bound []float64
+	// Turns, if given, has the length of each state's turn, or 0. An angle's error is the short way round.
+	Turns []float64
+	// ChangeWeight, if given, is the weight on u(k) − u(k−1). Before is then u(−1), as a deviation.
+	ChangeWeight *mat.SymDense
+	Before       []float64
 }
 
 // Run runs a controller on a testbed, as the experiment with the given number.
@@ -110,17 +121,21 @@ func (t Task) RunLaw(
 	n, m := t.Cost.Dims()
 	steps, fade := t.Cost.Horizon, 1.0
 	r := &Response{n: n, m: m, Run: lq.Run{X: make([]float64, 0, n*(steps+1)), U: make([]float64, 0, m*steps)}}
-	r.Target = t.Target
+	r.Target, r.turns = t.Target, t.Turns
+	before := make([]float64, m)
+	copy(before, t.Before)
 	centers, targets := t.Center.OrOrigin(n, m), t.Target.OrOrigin(n, m)
 	deviation, miss := make([]float64, n+m), make([]float64, n+m)
 	record := func(k int, x []float64) {
 		r.X = append(r.X, floats.SubTo(deviation[:n], x, centers.At(k, n, m).X)...)
 		floats.SubTo(miss[:n], deviation[:n], targets.At(k, n, m).X)
+		wrap(miss, t.Turns)
 	}
 	step := func(k int, x, u []float64) ([]float64, error) {
 		record(k, x)
 		floats.SubTo(deviation[n:], u, centers.At(k, n, m).U)
 		floats.SubTo(miss[n:], deviation[n:], targets.At(k, n, m).U)
+		wrap(deviation, t.Turns)
 		if err := cmp.Or(within(deviation[:n], t.Bound), inRange(u)); err != nil {
 			return nil, err
 		}
@@ -129,6 +144,11 @@ func (t Task) RunLaw(
 			r.U = append(r.U, deviation[n:]...)
 			r.StateCost += fade * lq.Quadratic(t.Cost.At(k), miss, 0, n)
 			r.InputCost += fade * lq.Quadratic(t.Cost.At(k), miss, n, n+m)
+			if t.ChangeWeight != nil {
+				floats.Sub(before, deviation[n:])
+				r.InputCost += fade * lq.Quadratic(t.ChangeWeight, before, 0, m)
+				copy(before, deviation[n:])
+			}
 			fade *= t.Cost.Discount
 		}
 		return next, err

@@ -17,8 +17,8 @@ import (
 	"lqtui/internal/par"
 )
 
-// draws is the number of plants that are drawn. The second worst of 39 is the 95% point.
-const draws = 39
+// Draws is the number of plants that are drawn. The second worst of 39 is the 95% point.
+const Draws = 39
 
 // Plant is a model with the state that it starts from.
 type Plant struct {
@@ -29,24 +29,30 @@ type Plant struct {
 // Rival is another account of the same data.
 type Rival struct {
 	Plant
-	// Draw gives one of the plants that the data allow. It is nil if they are exact.
-	Draw func(*rand.Rand) Plant
+	// Draw gives number i of the plants that the data allow. It is nil if they are exact.
+	Draw func(i int, random *rand.Rand) Plant
 	// Sizes are those of the measured signals.
 	Sizes []float64
+	// Drift is a rate of growth, for each step, that is too slow to count against a drawn plant.
+	Drift float64
 	// Least, if given, finds the least cost on the rival, or 0 if there is none.
 	Least func() float64
 }
 
-// Of is the rival that a challenger makes, from a start at x0 with so much of a history known.
-func Of(c *ident.Challenger, x0 []float64, history int) Rival {
+// Of is the rival that a challenger makes, from a start at x0 with so much of a history known. So many of its first
+// inputs are disturbances, which x0 ends with.
+func Of(c *ident.Challenger, x0 []float64, history, disturbances int) Rival {
 	startOn := func(p *ident.Predictor) []float64 {
+		p = p.Measuring(disturbances)
 		z := p.Rest(x0, nil)
 		p.Past(z, history)
 		return z
 	}
-	r := Rival{Plant: Plant{c.System(), startOn(c.Predictor)}, Sizes: c.Deviations[:c.States]}
+	r := Rival{Plant: Plant{c.Measuring(disturbances).System(), startOn(c.Predictor)}, Sizes: c.Deviations[:c.States]}
 	if start := startOn(c.Likeliest); !c.Choice.Exact {
-		r.Draw = func(random *rand.Rand) Plant { return Plant{c.Likeliest.Draw(random).System(), start} }
+		r.Draw = func(_ int, random *rand.Rand) Plant {
+			return Plant{c.Likeliest.Draw(random).Measuring(disturbances).System(), start}
+		}
 	}
 	return r
 }
@@ -94,13 +100,13 @@ func Run(ctx context.Context, law linear.System, rival Rival, period int, costin
 			}
 		},
 	}
-	costs, unstable := make([]float64, draws), make([]float64, draws)
-	for i := 0; i < draws && rival.Draw != nil; i++ {
+	costs, unstable := make([]float64, Draws), make([]float64, Draws)
+	for i := 0; i < Draws && rival.Draw != nil; i++ {
 		tasks = append(tasks, func() {
 			random := rand.New(rand.NewPCG(uint64(i), 0xc4a11))
-			drawn := rival.Draw(random)
+			drawn := rival.Draw(i, random)
 			costs[i] = costing.Cost(law, drawn)
-			if cyclic && grows(drawn.System, law.Cycle(period), rival.Sizes, random) {
+			if cyclic && grows(drawn.System, law.Cycle(period), rival, random) {
 				unstable[i] = 1
 			}
 		})
@@ -112,7 +118,7 @@ func Run(ctx context.Context, law linear.System, rival Rival, period int, costin
 		}
 	})
 	slices.Sort(costs)
-	result.Unstable, result.HighCost = floats.Sum(unstable)/draws, max(result.Cost, costs[draws-2])
+	result.Unstable, result.HighCost = floats.Sum(unstable)/Draws, max(result.Cost, costs[Draws-2])
 	return result, ctx.Err()
 }
 
@@ -141,8 +147,8 @@ func (c Costing) Cost(law linear.System, plant Plant) float64 {
 
 var errDecided = errors.New("the motion has clearly grown or died out")
 
-// grows reports whether a loop's motion grows after a few random kicks of about the given sizes.
-func grows(plant, law linear.System, sizes []float64, random *rand.Rand) bool {
+// grows reports whether a loop's motion grows after a few random kicks of the rival's sizes.
+func grows(plant, law linear.System, rival Rival, random *rand.Rand) bool {
 	const (
 		kicks, window, windows = 8, 100, 24
 		// A change in energy by this factor settles the question early.
@@ -156,7 +162,7 @@ func grows(plant, law linear.System, sizes []float64, random *rand.Rand) bool {
 	_, decided := linear.Roll(windows*length, scaled, law.From(make([]float64, law.Size())).Answer,
 		func(k int, _, u []float64) ([]float64, error) {
 			next := replica.Move(k, u)
-			for i, size := range sizes {
+			for i, size := range rival.Sizes {
 				if k < kicks {
 					next[i] += size * random.NormFloat64()
 				}
@@ -175,5 +181,6 @@ func grows(plant, law linear.System, sizes []float64, random *rand.Rand) bool {
 		return !(energies[len(energies)-1] < energies[0])
 	}
 	const third = windows / 3
-	return floats.Sum(energies[2*third:]) > floats.Sum(energies[third:2*third])
+	return floats.Sum(energies[2*third:]) >
+		floats.Sum(energies[third:2*third])*math.Exp(2*rival.Drift*float64(third*length))
 }

@@ -24,6 +24,8 @@ type Course struct {
 	Plan *plan.Plan
 	// IntegralWeights are those in use.
 	IntegralWeights []float64
+	// LoadNoise is the one in use, and nil unless the law estimates loads.
+	LoadNoise []float64
 
 	setPoint *lq.SetPoint
 	spare    []lq.Motion
@@ -45,13 +47,38 @@ func (d *Design) plant() plan.Plant {
 	return p
 }
 
+// disturbed lists the disturbances.
+func (t *Task) disturbed() (states []int) {
+	n, _ := t.Dims()
+	for state := n - t.Disturbances; state < n; state++ {
+		states = append(states, state)
+	}
+	return states
+}
+
+// undisturbed is a wish with the disturbances at the centre, so that none of them is chosen to hold it.
+func (t *Task) undisturbed(wish plan.Wish) plan.Wish {
+	n, _ := t.Dims()
+	wish.X, wish.Given = slices.Clone(wish.X), slices.Clone(wish.Given)
+	for _, state := range t.disturbed() {
+		wish.Given[state] = true
+		for at := state; at < len(wish.X); at += n {
+			wish.X[at] = 0
+		}
+	}
+	return wish
+}
+
 // aim completes the target, and chooses the weights for integral action. Both come before the gains.
 func (d *Design) aim(ctx context.Context, quick Solver) (err error) {
 	t := d.Task
 	if t.Wish.Given == nil {
 		return nil
 	}
-	d.Course.Target, d.Course.Held = d.plant().Complete(t.Wish, t.Cost.Horizon)
+	d.Course.Target, d.Course.Held = d.plant().Complete(t.undisturbed(t.Wish), t.Cost.Horizon)
+	if t.EstimatesLoads {
+		return nil
+	}
 	d.Course.IntegralWeights = t.IntegralWeights
 	if len(t.Integral) > 0 && t.IntegralWeights == nil {
 		d.Course.IntegralWeights, err = d.defaultIntegralWeights(ctx, quick)
@@ -88,7 +115,7 @@ func (d *Design) defaultIntegralWeights(ctx context.Context, quick Solver) ([]fl
 		}
 		unlimited := d.plant()
 		unlimited.InputLimits = nil
-		held, _ := unlimited.Complete(wish, 1)
+		held, _ := unlimited.Complete(t.undisturbed(wish), 1)
 		holding := lq.Quadratic(t.Cost.At(0), slices.Concat(held.X[:n], held.U[:m]), 0, n+m)
 		weights = append(weights, twoDigits(cmp.Or(holding, 1)/steps/steps))
 	}
@@ -115,15 +142,16 @@ func (d *Design) steer(ctx context.Context, options lq.Options) error {
 
 // plan finds the constrained optimum from x0. A design is no better than its plan.
 func (d *Design) plan(ctx context.Context, options lq.Options) error {
-	t, system := d.Task, d.Model.System()
-	problem := plan.Problem{
-		Model: system.Matrices(), Cost: t.Cost, Initial: system.Start(t.Initial, system.Held(t.Initial)),
-		Target: d.Course.Target,
-	}
-	problem.Lower, problem.Upper = t.Bounds()
-	found, err := plan.Solve(ctx, problem, options)
+	found, err := plan.Solve(ctx, d.wholePlan(), options)
 	if err != nil {
 		return err
+	}
+	if n, m := d.Task.Dims(); d.Task.ChangeWeight != nil { // the plan has all of z
+		var measured []float64
+		for z := range slices.Chunk(found.X, len(found.X)/(len(found.U)/m+1)) {
+			measured = append(measured, z[:n]...)
+		}
+		found.X = measured
 	}
 	d.Course.Plan, d.Course.Nominal, d.Status = found, lq.Motion(found.Run), max(d.Status, found.Status)
 	return nil
@@ -148,18 +176,19 @@ func (t *Task) Bounds() (lower, upper lq.Motion) {
 func (d *Design) settle() {
 	t, c, model := d.Task, &d.Course, d.plant()
 	n, m := t.Dims()
-	steady := plan.NewSteady(model, t.Cost, t.Integral)
+	steady := plan.NewSteady(model, t.Cost, slices.Concat(t.Integral, t.disturbed()))
+	given := t.undisturbed(t.Wish).Given
 	c.Nominal = steady.Motion(c.Target)
 	center := t.Center.At(0, n, m)
 	setPoint := &lq.SetPoint{Offset: lq.Motion(center)}
-	for state, given := range t.Wish.Given[:n] {
-		if given {
-			slope := steady.Slope(t.Wish.Given, state)
+	for state, targeted := range t.Wish.Given[:n] {
+		if targeted {
+			slope := steady.Slope(given, state)
 			setPoint.States, setPoint.Slopes = append(setPoint.States, state), append(setPoint.Slopes, slope)
 			setPoint.Offset = setPoint.Offset.Plus(-center.X[state], slope, n, m)
 		}
 	}
 	if len(setPoint.States) > 0 {
-		c.setPoint, c.spare = setPoint, model.SpareMoves(t.Wish.Given)
+		c.setPoint, c.spare = setPoint, model.SpareMoves(given)
 	}
 }

@@ -6,8 +6,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/lq"
 	"lqtui/core/plan"
@@ -30,6 +33,15 @@ type Task struct {
 	// Integral lists the states with integral action. IntegralWeights is nil if they are left to the default.
 	Integral        []int
 	IntegralWeights []float64
+	// EstimatesLoads has an observer give the integral action in place of sums. LoadNoise is how far the load at each
+	// input moves in a step, and nil if that is left to the default.
+	EstimatesLoads bool
+	LoadNoise      []float64
+	// ChangeWeight, which may be nil, is the weight on u(k) − u(k−1).
+	ChangeWeight *mat.SymDense
+	// Disturbances is the number of the last measured signals that no input moves. Turns is [law.Estimator.Turns].
+	Disturbances int
+	Turns        []float64
 	// InputLimits and StateLimits may be nil.
 	InputLimits, StateLimits []lq.Range
 
@@ -46,6 +58,24 @@ func (t *Task) Dims() (states, inputs int) { return t.Cost.Dims() }
 func (t *Task) Regulates() bool {
 	return t.Wish.Given == nil && t.InputLimits == nil && t.StateLimits == nil &&
 		(t.Course == nil || t.Course.Nominal.X == nil)
+}
+
+// TakeShortWays turns each angle's target to within half a turn of the centre, and its start to within half a turn of
+// that.
+func (t *Task) TakeShortWays() {
+	n, _ := t.Dims()
+	t.Initial = slices.Clone(t.Initial)
+	for state, turn := range t.Turns {
+		near := 0.0
+		if t.Wish.Given != nil && t.Wish.Given[state] {
+			for at := state; at < len(t.Wish.X); at += n {
+				near += law.Wrap(t.Wish.X[at]-near, turn)
+				t.Wish.X[at] = near
+			}
+			near = t.Wish.X[state]
+		}
+		t.Initial[state] = near + law.Wrap(t.Initial[state]-near, turn)
+	}
 }
 
 // Model is a linear plant, in the forms that a design needs.
@@ -86,6 +116,9 @@ type Design struct {
 	Task   *Task
 	Course Course
 	Law    *law.Feedback
+
+	// held is [law.SetPoint.Held].
+	held *mat.Dense
 }
 
 // ErrCannotHold is the error for integral action on states that constant inputs cannot hold.
@@ -111,6 +144,7 @@ func (by Designer) Make(ctx context.Context, model Model, task *Task) (d *Design
 	if err != nil || d.Gains == nil {
 		return d, err
 	}
+	d.Law.Fade = fade(program.Model.At(0), d.Design)
 	// The plan's iterations are numbered and timed on from those of the gains.
 	if err := d.steer(ctx, by.observed(func(it *sdp.Iteration) {
 		it.Number, it.Elapsed = it.Number+last.Number, it.Elapsed+last.Elapsed
@@ -136,7 +170,7 @@ func (by Designer) observed(look func(*sdp.Iteration)) lq.Options {
 func Open(task *Task) *Design {
 	d := &Design{Design: &lq.Design{}, Task: task, Law: &law.Feedback{Nominal: task.Center, Periodic: task.Steady}}
 	d.Law.States, d.Law.Inputs = task.Dims()
-	d.Law.Limits = task.InputLimits
+	d.Law.Limits, d.Law.Turns, d.Law.Disturbances = task.InputLimits, task.Turns, task.Disturbances
 	if task.Course != nil {
 		d.Course = *task.Course
 	}
@@ -171,7 +205,45 @@ func (d *Design) assemble(ctx context.Context) error {
 		return err
 	}
 	if d.Course.setPoint != nil {
-		d.Law.Follow(*d.Course.setPoint, d.Course.spare)
+		d.Law.Follow(*d.Course.setPoint, d.Course.spare, d.held)
 	}
 	return nil
+}
+
+// fade lets a bump die out about as fast as the loop gets over a kick at an input.
+func fade(model *mat.Dense, d *lq.Design) float64 {
+	const quickest, slowest = 10, 1000
+	m, n := d.Gains[0].Dims()
+	steps := quickest
+	for input := 0; input < m && d.Value != nil; input++ {
+		both, next := mat.NewVecDense(n+m, nil), mat.VecDenseCopyOf(model.ColView(n+input))
+		z, u := both.SliceVec(0, n).(*mat.VecDense), both.SliceVec(n, n+m).(*mat.VecDense)
+		faded := mat.Inner(next, d.Value, next) / (math.E * math.E)
+		for k := 0; k < slowest && mat.Inner(next, d.Value, next) > faded; k++ {
+			z.CopyVec(next)
+			u.MulVec(d.Gains[0], z)
+			next.MulVec(model, both)
+			steps = max(steps, k+1)
+		}
+	}
+	return math.Exp(-1 / float64(steps))
+}
+
+// CostToGo is the W for which x'Wx is the cost from the measured signals x, or nil if there is none.
+func (d *Design) CostToGo() *mat.SymDense {
+	n, _ := d.Task.Dims()
+	if d.Certificate != nil || d.Law.Layout().Size() != n || d.Task.Steady && d.Task.Disturbances > 0 {
+		return nil
+	}
+	return d.Value
+}
+
+// Before is the input that is taken to have acted before step 0, as a deviation from the centre.
+func (d *Design) Before() []float64 {
+	n, m := d.Task.Dims()
+	if d.Gains == nil || !d.Task.Steady {
+		return d.Model.System().Held(d.Task.Initial)
+	}
+	held := d.Law.Linear().Held(d.Task.Away(d.Course.Nominal))
+	return floats.AddTo(held, held, d.Course.Nominal.At(d.Task.Period-1, n, m).U)
 }

@@ -6,7 +6,6 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/core/plan"
-	"lqtui/internal/law"
 	"lqtui/internal/linear"
 )
 
@@ -30,23 +29,10 @@ func (s Samples) System() linear.System { return s.Predictor.System() }
 func (s Samples) resting() plan.Plant { return plan.Plant{Predictor: s.Predictor, Sizes: s.Sizes} }
 
 func (s Samples) program(t *Task, integralWeights []float64) (lq.Model, lq.Cost) {
-	return lq.WithSums(s.Predictor.Model(), t.Integral[:len(integralWeights)]),
-		t.Cost.WithHistory(s.Predictor.History).WithSums(integralWeights)
+	return t.wholeProgram(s.System(), integralWeights)
 }
 
 func (s Samples) realise(ctx context.Context, d *Design) error {
-	f, t, history := d.Law, d.Task, s.Predictor.History
-	f.Gains, f.History = d.Gains, law.History{PastStates: history, PastInputs: history}
-	if history > 0 && t.Steady && t.Wish.Given != nil {
-		f.Resting = d.plant().RestingInput()
-	}
-	n, m := t.Dims()
-	weights := make([]float64, m)
-	for i := range weights {
-		weights[i] = t.Cost.At(0).At(n+i, n+i)
-	}
-	f.Sums = law.Sums{
-		States: t.Integral, Through: law.ActsThrough(f.Gains[0], len(t.Integral), weights), Timid: t.Outdated,
-	}
+	d.realiseWhole(s.System())
 	return ctx.Err()
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/lq"
@@ -42,6 +43,8 @@ type Task struct {
 	Goal, nominal lq.Motion
 	// tail is the cost of what a steady-state run leaves undone, and may be nil.
 	tail *mat.SymDense
+	// before is the input before step 0, if its changes have a cost.
+	before []float64
 	// Steps is the length of the run for the cost: see [Task.LongEnough].
 	Steps int
 	// Names are those of the measured signals. Sizes, which may be nil, are those of the signals in the data.
@@ -52,12 +55,11 @@ type Task struct {
 // TaskOf is the task that a design was made for.
 func TaskOf(d *design.Design, names []string) Task {
 	t := Task{Task: *d.Task, Goal: d.Course.Target, nominal: d.Course.Nominal, Steps: d.Task.Cost.Horizon, Names: names}
-	if t.Steady {
+	if t.Course = &d.Course; t.Steady {
 		t.Steps = shortestRun
 	}
-	if d.Value != nil && d.Certificate == nil && d.Value.SymmetricDim() == len(names) &&
-		d.Law.Layout().Size() == len(names) {
-		t.tail = d.Value
+	if t.tail = d.CostToGo(); t.ChangeWeight != nil && d.Model != nil {
+		t.before = d.Before()
 	}
 	return t
 }
@@ -70,7 +72,10 @@ const (
 
 // Over is the task for a run of so many steps, which only a steady state leaves open.
 func (t Task) Over(steps int) sim.Task {
-	task := sim.Task{Cost: t.Cost, Initial: t.Initial, Center: t.Center, Target: t.Goal}
+	task := sim.Task{
+		Cost: t.Cost, Initial: t.Initial, Center: t.Center, Target: t.Goal, Turns: t.Turns,
+		ChangeWeight: t.ChangeWeight, Before: t.before,
+	}
 	if !t.Steady {
 		return task
 	}
@@ -95,6 +100,25 @@ func (t Task) RunFor(ctx context.Context, l law.Law, bed Bed, steps int) (*sim.R
 	}
 	task.Start = bed.Start
 	return task.RunLaw(ctx, l.Start().Step, bed.Open(task.Center), 0)
+}
+
+// Costing prices a law's feedback alone, with no nominal motion. Such a run starts as far from zero as x0 is from the
+// target, or else at the Sizes.
+func (t Task) Costing() (_ challenge.Costing, start []float64) {
+	const longest = 1000
+	n, m := t.Dims()
+	if start = t.Away(t.Goal); t.StartsOnTarget() {
+		copy(start[:n-t.Disturbances], t.Sizes)
+	}
+	cost := t.Over(min(t.Steps, longest)).Cost
+	return challenge.Costing{Steps: cost.Horizon, Price: func(run lq.Motion) float64 {
+		total, change := cost.Of(run), make([]float64, m)
+		for k := 1; t.ChangeWeight != nil && k < cost.Horizon; k++ {
+			floats.SubTo(change, run.At(k, n, m).U, run.At(k-1, n, m).U)
+			total += math.Pow(cost.Discount, float64(k)) * lq.Quadratic(t.ChangeWeight, change, 0, m)
+		}
+		return total
+	}}, start
 }
 
 // Idle is the law that holds the centre's input.

@@ -21,7 +21,7 @@ func (t Task) targeted() []bool {
 	if n := len(t.Names); t.Wish.Given != nil && slices.Contains(t.Wish.Given[:n], true) {
 		return t.Wish.Given[:n]
 	}
-	return slices.Repeat([]bool{true}, len(t.Names))
+	return append(slices.Repeat([]bool{true}, len(t.Names)-t.Disturbances), make([]bool, t.Disturbances)...)
 }
 
 // StartsOnTarget reports whether the run from x0 has no step to take.

@@ -1,6 +1,9 @@
 package law
 
 import (
+	"cmp"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -11,8 +14,14 @@ import (
 type Estimator struct {
 	// States and Inputs are the numbers of measured signals and of inputs.
 	States, Inputs int
+	// Disturbances is the number of the last measured signals that no input moves.
+	Disturbances int
+	// Turns, if given, has the length of each state's turn, or 0 for one that is no angle.
+	Turns []float64
 	History
-	Sums Sums
+	// Observer may be nil.
+	Observer *Observer
+	Sums     Sums
 }
 
 // History is the past samples in z.
@@ -23,16 +32,20 @@ type History struct {
 	Resting *mat.Dense
 }
 
-// Layout describes z, whose own states are the sums.
+// Layout describes z, whose own states are those of the observer and then the sums.
 func (e *Estimator) Layout() linear.Layout {
 	return linear.Layout{
-		States: e.States, Inputs: e.Inputs, PastStates: e.PastStates, PastInputs: e.PastInputs, Own: len(e.Sums.States),
+		States: e.States, Inputs: e.Inputs, PastStates: e.PastStates, PastInputs: e.PastInputs,
+		Own: e.Observer.Size() + len(e.Sums.States),
 	}
 }
 
 // Names lists the parts of z.
 func (e *Estimator) Names(states, inputs []string) []string {
 	names := e.Layout().Names(states, inputs)
+	if e.Observer != nil {
+		names = append(names, e.Observer.Names...)
+	}
 	for _, state := range e.Sums.States {
 		names = append(names, "sum("+states[state]+")")
 	}
@@ -41,14 +54,20 @@ func (e *Estimator) Names(states, inputs []string) []string {
 
 // system is the linear form, without the policy.
 func (e *Estimator) system() linear.System {
-	s := linear.System{Layout: e.Layout(), First: e.Resting}
+	s := linear.System{Layout: e.Layout(), First: e.Resting, Disturbances: e.Disturbances}
 	if s.Own == 0 {
 		return s
 	}
 	s.Next = []*mat.Dense{mat.NewDense(s.Own, s.Size()+e.Inputs, nil)}
+	observed := e.Observer.Size()
 	for at, state := range e.Sums.States {
-		s.Next[0].Set(at, state, 1)
-		s.Next[0].Set(at, s.FirstOwn()+at, 1)
+		s.Next[0].Set(observed+at, state, 1)
+		s.Next[0].Set(observed+at, s.FirstOwn()+observed+at, 1)
+	}
+	if e.Observer != nil {
+		s.Next[0].Copy(e.Observer.Next)
+		s.First = &mat.Dense{}
+		s.First.Stack(cmp.Or(e.Resting, mat.NewDense(e.Inputs, e.States, nil)), e.Observer.First)
 	}
 	return s
 }
@@ -59,17 +78,36 @@ func (e *Estimator) FirstZ(deviation []float64) []float64 {
 	return s.Start(deviation, s.Held(deviation))
 }
 
+// resting is z for deviations x and u that have lasted. Its sums are zero.
+func (e *Estimator) resting(x, u []float64) []float64 {
+	layout := e.Layout()
+	z := layout.Rest(x, u)
+	if e.Observer != nil {
+		addProduct(z[layout.FirstOwn():][:e.Observer.Size()], e.Observer.Settled, slices.Concat(x, u))
+	}
+	return z
+}
+
+// deviate finds the present sample's deviation.
+func (r *FeedbackRun) deviate(x []float64, nominal linear.Point) {
+	floats.SubTo(r.deviation, x, nominal.X)
+	r.unwrap()
+}
+
 // observe takes the present sample into z.
 func (r *FeedbackRun) observe(x []float64, nominal linear.Point) {
-	deviation := floats.SubTo(r.z[:len(x)], x, nominal.X)
+	r.deviate(x, nominal)
 	if !r.started && len(r.z) > len(x) {
-		r.z = r.law.FirstZ(deviation)
+		r.z = r.law.FirstZ(r.deviation)
 	}
+	copy(r.z, r.deviation)
 	r.started = true
 }
 
 // remember moves z on a step, once the input is known.
 func (r *FeedbackRun) remember() {
+	r.predict()
 	r.integrate()
 	r.layout.Shift(r.z, r.applied)
+	floats.Scale(r.law.Fade, r.bump)
 }

@@ -25,6 +25,8 @@ type Policy struct {
 	SetPoint *SetPoint
 	// Limits, if given, bounds each input.
 	Limits []linear.Range
+	// Fade is the share of a bump that is left after each step: see [FeedbackRun.TakeOver].
+	Fade float64
 }
 
 // phase is the position of step k in the gains and the nominal motion. With a period, k may be negative.
@@ -69,6 +71,8 @@ type FeedbackRun struct {
 	started bool
 	// aim says how far the steady motion is from the nominal one: see [SetPoint].
 	z, aim []float64
+	// deviation is the present sample's, and next has room for the observer's states.
+	deviation, next, bump []float64
 	// wanted is the policy's input, u that within the limits, and applied the deviation of u.
 	wanted, u, applied []float64
 }
@@ -79,16 +83,19 @@ func (f *Feedback) Begin() *FeedbackRun {
 	return &FeedbackRun{
 		law: f, layout: layout, nominal: f.Nominal.OrOrigin(f.States, m),
 		z: make([]float64, layout.Size()), aim: make([]float64, f.SetPoint.Aims()),
+		deviation: make([]float64, f.States), next: make([]float64, f.Observer.Size()), bump: make([]float64, m),
 		wanted: make([]float64, m), u: make([]float64, m), applied: make([]float64, m),
 	}
 }
 
 // Step implements [Run].
 func (r *FeedbackRun) Step(x []float64) []float64 {
-	f := r.law
-	nominal := r.nominal.At(f.phase(r.K), f.States, f.Inputs)
+	f, nominal := r.law, r.nominalNow()
 	r.observe(x, nominal)
 	r.want(nominal)
+	if r.Excitation != nil {
+		floats.Add(r.wanted, r.Excitation(r.wanted))
+	}
 	copy(r.u, r.wanted)
 	for i, limit := range f.Limits {
 		r.u[i] = limit.Clip(r.u[i])
@@ -102,15 +109,16 @@ func (r *FeedbackRun) Step(x []float64) []float64 {
 // want finds the policy's input, before the limits.
 func (r *FeedbackRun) want(nominal linear.Point) {
 	f := r.law
-	copy(r.wanted, nominal.U)
+	floats.AddTo(r.wanted, nominal.U, r.bump)
 	addProduct(r.wanted, f.Gain(r.K), r.z)
 	if f.SetPoint != nil {
 		r.shareOut(nominal.U)
 		addProduct(r.wanted, f.SetPoint.Push[f.phase(r.K)], r.aim)
 	}
-	if r.Excitation != nil {
-		floats.Add(r.wanted, r.Excitation(r.wanted))
-	}
+}
+
+func (r *FeedbackRun) nominalNow() linear.Point {
+	return r.nominal.At(r.law.phase(r.K), r.law.States, r.law.Inputs)
 }
 
 // addProduct adds a·v to sum. A nil matrix is zero.

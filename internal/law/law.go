@@ -20,4 +20,6 @@ type Run interface {
 	Step(x []float64) []float64
 	// SetTarget gives new targets to the states that have one, if the law can follow them.
 	SetTarget(targets []float64)
+	// TakeOver says that the plant is at x under the input u. The next step goes on from there with no bump.
+	TakeOver(x, u []float64)
 }

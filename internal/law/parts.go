@@ -39,12 +39,21 @@ type sizedPart struct {
 // parts lists them in the order in which they act in a step.
 func (f *Feedback) parts() []sizedPart {
 	n, m, steps, sums, aims := f.States, f.Inputs, len(f.Gains), len(f.Sums.States), f.SetPoint.Aims()
+	z, angles, observed, taps, watched := f.Layout().Size(), len(f.Angles()), f.Observer.Size(), 0, 0
+	if observed > 0 {
+		taps = len(f.Observer.Taps())
+	}
+	if sums+angles > 0 {
+		watched = n
+	}
 	return []sizedPart{
 		{"limits", f.Limits != nil, size{code: 200, tables: 2 * m}},
-		{"spare", len(f.SetPoint.Spare()) > 0, size{code: 500, tables: m * aims}},
-		{"setpoint", f.SetPoint != nil, size{code: 350, tables: aims * (1 + steps*(m+sums)), memory: 2 * aims}},
-		{"sums", sums > 0, size{code: 300 + 250*sums, memory: sums + 3}},
-		{"history", f.PastInputs > 0, size{code: 450, tables: m * n}},
+		{"spare", len(f.SetPoint.Spare()) > 0, size{code: 500, tables: m * (aims + z), memory: m}},
+		{"setpoint", f.SetPoint != nil, size{code: 350, tables: aims * (1 + steps*(m+watched)), memory: 2 * aims}},
+		{"angles", angles > 0, size{code: 900 + 400*angles, tables: angles * z}},
+		{"observer", observed > 0, size{code: 550 + 24*taps, tables: observed * (taps + 2*(n+m)), memory: taps + m}},
+		{"sums", sums > 0, size{code: 550 + 250*sums, tables: steps * sums * m, memory: sums + 3}},
+		{"history", f.PastStates+f.PastInputs > 0, size{code: 500, tables: m * n}},
 	}
 }
 
@@ -61,10 +70,10 @@ func (f *Feedback) Parts() []Part {
 
 // Footprint includes the arithmetic of a processor that has none for floating point, and the stack.
 func (f *Feedback) Footprint() Footprint {
-	const bytesEach, arithmeticAndGain, frames = 4, 1900, 60
+	const bytesEach, arithmeticAndGain, frames = 4, 2900, 100
 	n, m, z := f.States, f.Inputs, f.Layout().Size()
 	nominal := min(len(f.Gains), max(1, len(f.Nominal.X)/n))
-	total := size{code: arithmeticAndGain, tables: len(f.Gains)*m*z + nominal*(n+m), memory: z + n + m}
+	total := size{code: arithmeticAndGain, tables: len(f.Gains)*m*z + nominal*(n+m), memory: z + n + 3*m}
 	for _, p := range f.parts() {
 		if p.present {
 			total = size{total.code + p.code, total.tables + p.tables, total.memory + p.memory}

@@ -27,34 +27,40 @@ type SetPoint struct {
 	Moves    []linear.Motion
 	// Push takes the aim to the input's term, at each step of the period.
 	Push []*mat.Dense
+	// Held takes z to how far its disturbances and loads move the steady input. It is nil if it has none.
+	Held *mat.Dense
 }
 
 // Follow gives the law a set point. With spare inputs, spare has a move for each input: see [ShareOut].
-func (f *Feedback) Follow(steady Steady, spare []linear.Motion) {
+func (f *Feedback) Follow(steady Steady, spare []linear.Motion, held *mat.Dense) {
 	n, m := f.States, f.Inputs
-	s := &SetPoint{Steady: steady}
+	s := &SetPoint{Steady: steady, Held: held}
 	rest := steady.Offset.Plus(-1, f.Nominal, n, m)
 	for i, state := range steady.States {
 		s.Designed = append(s.Designed, f.Nominal.At(0, n, m).X[state])
 		rest = rest.Plus(s.Designed[i], steady.Slopes[i], n, m)
 	}
 	s.Moves = slices.Concat(steady.Slopes, []linear.Motion{rest}, spare)
-	for k, gain := range f.Gains {
-		push := mat.NewDense(m, len(s.Moves), nil)
+	for k := range f.Gains {
+		s.Push = append(s.Push, mat.NewDense(m, len(s.Moves), nil))
 		for j, move := range s.Moves {
-			fed := make([]float64, m)
-			addProduct(fed, gain, f.along(move, k))
-			push.SetCol(j, floats.SubTo(fed, move.At(k, n, m).U, fed))
+			s.Push[k].SetCol(j, f.Lacks(move, k))
 		}
-		s.Push = append(s.Push, push)
 	}
 	f.SetPoint = s
 }
 
+// Lacks is what must be added to K(k)z, for the law to keep the plant on a periodic motion.
+func (f *Feedback) Lacks(motion linear.Motion, k int) []float64 {
+	fed := make([]float64, f.Inputs)
+	addProduct(fed, f.Gain(k), f.along(motion, k))
+	return floats.SubTo(fed, motion.At(k, f.States, f.Inputs).U, fed)
+}
+
 // along is z at step k, for a plant that keeps to a periodic motion.
 func (f *Feedback) along(motion linear.Motion, k int) []float64 {
-	layout := f.Layout()
-	z := make([]float64, layout.Size())
+	layout, now := f.Layout(), motion.At(k, f.States, f.Inputs)
+	z := f.resting(now.X, now.U)
 	for lag := range max(f.PastStates, f.PastInputs) + 1 {
 		point := motion.At(f.phase(k-lag), f.States, f.Inputs)
 		if lag <= f.PastStates {
@@ -77,7 +83,7 @@ func (s *SetPoint) Aims() int {
 
 // Spare lists the moves that share the effort out between spare inputs. It may be called on nil.
 func (s *SetPoint) Spare() []linear.Motion {
-	if s == nil {
+	if s.Aims() == 0 {
 		return nil
 	}
 	return s.Moves[len(s.States)+1:]
@@ -87,6 +93,11 @@ func (s *SetPoint) Spare() []linear.Motion {
 func (r *FeedbackRun) SetTarget(targets []float64) {
 	if s := r.law.SetPoint; s != nil {
 		floats.SubTo(r.aim[:len(s.States)], targets, s.Designed)
+		for at, state := range s.States {
+			if r.law.Turns != nil {
+				r.aim[at] = Wrap(r.aim[at], r.law.Turns[state])
+			}
+		}
 		r.aim[len(s.States)] = 1
 	}
 }
@@ -109,6 +120,7 @@ func (r *FeedbackRun) shareOut(nominal []float64) {
 	}
 	steady, targets := r.u, len(r.aim)-len(spare)
 	copy(steady, nominal)
+	addProduct(steady, s.Held, r.z)
 	for i, aim := range r.aim[:targets] {
 		floats.AddScaled(steady, aim, s.Moves[i].U)
 	}

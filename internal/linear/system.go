@@ -12,6 +12,8 @@ type System struct {
 	// First takes the first measurement to the input that has been held until then, and then to the first own states.
 	// Rows that it lacks are zero, and it may be nil.
 	First *mat.Dense
+	// Disturbances is the number of a law's last measured signals that come from outside the loop.
+	Disturbances int
 }
 
 // PlantOf reads matrices [A B] as a plant. Their state begins as the layout says, and the rest of it is its own.
@@ -75,7 +77,8 @@ type Loop struct {
 	Plant, Gains []*mat.Dense
 }
 
-// Close joins a law to a plant, for the first so many steps.
+// Close joins a law to a plant, for the first so many steps. A disturbance lasts one step there, so that it adds no
+// pole.
 func Close(plant, law System, period int) Loop {
 	l := Loop{Layout: Layout{
 		States: plant.States, Inputs: plant.Inputs, PastStates: max(plant.PastStates, law.PastStates),
@@ -85,6 +88,9 @@ func Close(plant, law System, period int) Loop {
 	positions := law.Within(l.Layout, plant.Own)
 	for k, e := range l.Plant {
 		scatter(e, l.FirstOwn()+plant.Own, law.Next, k, positions)
+		for i := l.States - law.Disturbances; i < l.States; i++ {
+			clear(e.RawRowView(i))
+		}
 		l.Gains = append(l.Gains, mat.NewDense(l.Inputs, l.Size(), nil))
 		scatter(l.Gains[k], 0, law.Out, k, positions)
 	}

@@ -25,7 +25,7 @@ volatile loop_real port;
 
 int main(void)
 {
-    loop_real x[LOOP_STATES], u[LOOP_INPUTS];
+    loop_real x[LOOP_STATES], u[LOOP_INPUTS] = {0};
     int j;
     loop_init(&s);
     for (;;) {
@@ -33,7 +33,7 @@ int main(void)
 #ifdef LOOP_TARGETS
         loop_set_target(&s, x);
 #endif
-        if (loop_update(&s, x, u) != 0) continue;
+        if (loop_update(&s, x, u) < 0) loop_take_over(&s, x, u);
         for (j = 0; j < LOOP_INPUTS; j++) port = u[j];
     }
 }
@@ -123,6 +123,11 @@ int main(void)
     for (line = 0; line < sizeof script / sizeof *script; line++) {
         x[0] = pgm_read_float(&script[line][1]);
         x[1] = pgm_read_float(&script[line][2]);
+        if (pgm_read_float(&script[line][0]) > 1) {
+            u[0] = u[LOOP_INPUTS - 1] = 0.375;
+            loop_take_over(&s, x, u);
+            continue;
+        }
         if (pgm_read_float(&script[line][0]) > 0) {
 #ifdef LOOP_TARGETS
             loop_set_target(&s, x);

@@ -81,17 +81,52 @@ func (d code) TargetNames() []string {
 	return each(d.SetPoint.States, func(state int) string { return d.StateNames[state] })
 }
 
-// SumMoves takes the aim to the targets of the summed states, at each step of the period.
-func (d code) SumMoves() []*mat.Dense {
-	var series []*mat.Dense
+// Watches says whether the law needs to know the present targets of its states.
+func (d code) Watches() bool { return len(d.Sums.States)+len(d.Angles()) > 0 }
+
+// StateMoves takes the aim to the targets of the states, at each step of the period.
+func (d code) StateMoves() (series []*mat.Dense) {
 	for k := range d.Gains {
-		moves := mat.NewDense(len(d.Sums.States), d.SetPoint.Aims(), nil)
-		moves.Apply(func(sum, aim int, _ float64) float64 {
-			return d.SetPoint.Moves[aim].At(k, d.States, d.Inputs).X[d.Sums.States[sum]]
-		}, moves)
-		series = append(series, moves)
+		series = append(series, mat.NewDense(d.States, d.SetPoint.Aims(), nil))
+		for aim, move := range d.SetPoint.Moves {
+			series[k].SetCol(aim, move.At(k, d.States, d.Inputs).X)
+		}
 	}
 	return series
+}
+
+// SumsForEachStep is [law.Feedback.SumsFor].
+func (d code) SumsForEachStep() (series []*mat.Dense) {
+	for k := range d.Gains {
+		series = append(series, d.SumsFor(k))
+	}
+	return series
+}
+
+// TurnedRows is [law.Estimator.Turned] for each angle.
+func (d code) TurnedRows() (rows [][]float64) {
+	for _, state := range d.Angles() {
+		rows = append(rows, d.Turned(state))
+	}
+	return rows
+}
+
+// Taps lists the entries of z that the observer reads.
+func (d code) Taps() []int {
+	return slices.DeleteFunc(d.Observer.Taps(), func(tap int) bool { return tap >= len(d.ZNames) })
+}
+
+// ObserverRows is [law.Observer.Next], on the Taps and then all the inputs.
+func (d code) ObserverRows() (rows [][]float64) {
+	taps := d.Taps()
+	for i := range d.Observer.Size() {
+		var row []float64
+		for _, tap := range taps {
+			row = append(row, d.Observer.Next.At(i, tap))
+		}
+		rows = append(rows, append(row, d.Observer.Next.RawRowView(i)[len(d.ZNames):]...))
+	}
+	return rows
 }
 
 // InputMoves takes the aim to the steady input.

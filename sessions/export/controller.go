@@ -8,6 +8,8 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/compact"
+	"lqtui/internal/english"
 	"lqtui/sessions/report"
 	"lqtui/sessions/study"
 )
@@ -44,10 +46,14 @@ type controller struct {
 	// horizon counts the gains: in steady state it is the period.
 	n, m, horizon int
 	kind          centerKind
-	// layout says what the gains act on.
+	// layout is that of the fit's measured signals and their history.
 	layout ident.Layout
 	// fit is nil unless the method uses data.
 	fit *ident.Fit
+	// compact is nil without data.order, and otherwise the model that the design is for.
+	compact *compact.Fit
+	// disturbances is the number of the last states that are measured disturbances.
+	disturbances int
 	// usable says that the method finished, and left gains.
 	usable bool
 	// stem is the file's name without its folder and ending.
@@ -87,8 +93,8 @@ func newController(o *study.Outcome, path string) *controller {
 	}
 	c.layout = c.Controller.Layout()
 	if p.Design.Method.UsesData() {
-		c.fit = o.Fit.Ident()
-		c.layout = c.fit.Layout() // known even if the method left no gains
+		c.fit, c.compact = o.Fit.Ident(), o.CompactFit()
+		c.layout.History, c.disturbances = c.fit.History, len(p.Disturbances) // known even if the method left no gains
 	}
 	switch {
 	case o.Course.Nominal.X == nil:
@@ -139,6 +145,11 @@ func (c *controller) law() string {
 
 // defineZ says what the state of the gains and of the fit is made of.
 func (c *controller) defineZ() string {
+	if f := c.Controller.Law(); f.Observer != nil || f.PastInputs != f.PastStates {
+		return fmt.Sprintf("z = [x(k) and %s of it; %s of u; %s of the observer] as deviations",
+			english.Count(f.PastStates, "past sample"), english.Count(f.PastInputs, "past sample"),
+			english.Count(f.Observer.Size(), "state"))
+	}
 	switch c.layout.History {
 	case 0:
 		return "z = x - x_bar"
@@ -152,11 +163,10 @@ func (c *controller) defineZ() string {
 func (c *controller) parts() []string { return c.partsNamed(c.states, c.inputs) }
 
 func (c *controller) partsNamed(states, inputs []string) []string {
-	names := c.layout.Names(states, inputs)
-	for _, state := range c.Controller.Integrated {
-		names = append(names, "sum("+states[state]+")")
+	if c.Controller.Gains == nil {
+		return c.layout.Names(states, inputs)
 	}
-	return names
+	return c.Controller.Law().Names(states, inputs)
 }
 
 func (c *controller) warnings() []string { return study.Texts(c.Evidence.Findings) }

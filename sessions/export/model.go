@@ -11,11 +11,11 @@ type model struct {
 
 func (c *controller) model() model {
 	var fitted model
-	if c.fit == nil {
+	if c.fit == nil || c.compact != nil {
 		return fitted
 	}
 	size, offsets := c.layout.Size(), c.fit.Predictor().Offsets
-	for k, e := range c.fit.Model {
+	for k, e := range c.fit.Predictor().Measuring(c.disturbances).Model() {
 		offset := make([]float64, size)
 		if offsets != nil {
 			copy(offset, offsets[k%len(offsets)])

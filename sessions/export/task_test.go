@@ -57,7 +57,7 @@ var taskChoices = []struct {
 	{"finite", []string{"horizon=40"}},
 }
 
-// taskC reads lines of a command and two numbers: 0 to step, and 1 to set the targets.
+// taskC reads lines of a command and two numbers: 0 to step, 1 to set the targets, and 2 to take over.
 const taskC = `
 #include <stdio.h>
 #include "loop.h"
@@ -77,6 +77,10 @@ int main(void)
             if (loop_update(&s, v, u) != 0) return 1;
             printf("%.17g %.17g ", (double)u[0], (double)u[1]);
         }
+        if (command == 2) {
+            u[0] = u[LOOP_INPUTS - 1] = (loop_real)0.375;
+            if (loop_take_over(&s, v, u) != 0) return 4;
+        }
 #ifdef LOOP_TARGETS
         if (command == 1 && loop_set_target(&s, v) != 0) return 2;
         v[0] = LOOP_LARGEST;
@@ -93,7 +97,9 @@ import loop
 c = loop.Controller()
 for line in open("script"):
     command, *v = map(float, line.split())
-    if command:
+    if command == 2:
+        c.take_over(v, [0.375] * len(loop.INPUTS))
+    elif command:
         c.set_target(v)
     else:
         print(*c.step(v))
@@ -111,6 +117,9 @@ func script(o *sessions.Outcome, seed uint64) (lines string, u []float64) {
 	for k := range 40 {
 		for o.Problem.Steady && random.IntN(4) == 0 || o.Problem.Steady && k == 20 && random.IntN(9) > 0 {
 			state.SetTarget(draw(1))
+		}
+		if k%16 == int(seed%2)*15 {
+			state.TakeOver(draw(2), slices.Repeat([]float64{0.375}, len(o.Problem.Inputs)))
 		}
 		u = append(u, state.Step(draw(0))...)
 	}

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,11 +41,13 @@ func Compile(s *Spec, context Context) (*Problem, error) {
 		func() { r.signals(p, context.Table) },
 		func() { r.basics(p) },
 		func() { r.plant(p, context.Table, previous) },
-		func() { r.cost(p, previous) },
+		func() { r.cost(p, previous); r.changeWeight(p) },
 		func() { r.target(p, context); r.limits(p) },
 		func() {
 			r.data(p)
+			r.angles(p)
 			r.design(p)
+			r.checkCompact(p)
 			r.checkHistory(p)
 			r.checkSteady(p)
 			r.checkSampling(p)
@@ -90,7 +93,7 @@ func (r *reader) basics(p *Problem) {
 		r.fail(PlantDt, "it must be above 0")
 	}
 	r.newScope(p)
-	if !r.Has(Horizon) {
+	if !r.Has(Horizon) && !r.Steady() {
 		r.fail(Horizon, "it is missing; add the number of steps, as in horizon = 50, above the first [section]")
 	}
 	p.Steady = r.Steady()
@@ -112,12 +115,15 @@ func (r *reader) basics(p *Problem) {
 		r.fail(Discount, fmt.Sprintf("it is %v, but must be above 0 and at most 1", p.Cost.Discount))
 	}
 	p.Period = r.integer(Period, 0, 0, MaxHorizon)
+	if !r.Has(Period) && r.Has(DataOrder) {
+		p.Period = 1
+	}
 	if p.Steady && p.Period == 0 {
 		r.fail(Horizon, "a steady state needs a plant that repeats; add period = 1 for a time-invariant one")
 	} else if p.Steady {
 		p.Cost.Horizon = p.Period
 	}
-	p.X0 = r.vector(X0, r.Get(X0), p.States, 1)
+	p.X0 = padded(r.vector(X0, r.Get(X0), r.namedBy(p, r.Get(X0)), 1), len(p.States), 0)
 	if max(slices.Max(p.X0), -slices.Min(p.X0)) > 1e50 {
 		r.fail(X0, "it must lie within ±1e50")
 	}
@@ -161,8 +167,14 @@ func (p *Problem) Samples() int {
 		const spare = 3 // one for the constant term, and two to show whether the history is long enough
 		return size*(1+cmp.Or(p.Data.History, plannedHistory)) + spare
 	}
+	if p.Data.Compact() {
+		return p.Structure().Samples(len(p.Outputs()))
+	}
 	return size
 }
+
+// compactSteps is the default length of an experiment for a compact model.
+const compactSteps = 1000
 
 func (r *reader) collect(p *Problem) {
 	c, start := &p.Collect, p.Data.Start
@@ -172,6 +184,9 @@ func (r *reader) collect(p *Problem) {
 	}
 	if p.Period > 0 && p.Data.HasHistory() {
 		c.Steps = start + 10*p.Samples()*p.Period
+	}
+	if p.Data.Compact() {
+		c.Steps = start + max(compactSteps, 2*p.Samples()+4*slices.Max(p.Data.Delays))
 	}
 	c.Steps = r.integer(CollectSteps, c.Steps, 1, MaxSteps)
 	used := min(c.Steps, cmp.Or(p.Data.End, c.Steps))
@@ -191,11 +206,11 @@ func (r *reader) collect(p *Problem) {
 	if !c.Automatic {
 		c.Experiments = r.integer(CollectExperiments, 0, 1, MaxExperiments)
 	}
-	if noise := r.sizes(CollectNoise, p.States, 0); slices.Max(noise) > 0 {
+	if noise := r.stateSizes(p, CollectNoise, 0, 0); slices.Max(noise) > 0 {
 		c.Noise = noise
 	}
 	if disturbance := r.sizes(CollectDisturbance, r.writtenStates(p), 0); slices.Max(disturbance) > 0 {
-		c.Disturbance = inPlantOrder(p, disturbance)
+		c.Disturbance = inPlantOrder(p, padded(disturbance, len(p.written), 0))
 	}
 	seconds := r.scalar(CollectTimeout, 30)
 	c.Timeout = time.Duration(seconds * float64(time.Second))
@@ -204,15 +219,16 @@ func (r *reader) collect(p *Problem) {
 	}
 	c.Protocol = sim.Protocol{
 		Excitation: sim.Excitation(r.choice(CollectExcitation)),
-		Spread:     r.sizes(CollectSpread, p.States, 1),
+		Spread:     r.stateSizes(p, CollectSpread, 1, 1),
 		Amplitude:  r.sizes(CollectAmplitude, p.Inputs, 1),
 		Center:     p.Data.Center,
 		Period:     p.Period,
+		Turns:      p.Turns,
 		Limit:      r.experimentLimits(p),
 		Seed:       r.seed(),
 	}
 	if r.Has(CollectBound) {
-		c.Protocol.Bound = r.sizes(CollectBound, p.States, 0)
+		c.Protocol.Bound = r.stateSizes(p, CollectBound, 0, math.Inf(1))
 	}
 	r.feedback(p)
 }
@@ -230,12 +246,14 @@ func (r *reader) feedback(p *Problem) {
 		p.Collect.AutoFeedback = r.choice(CollectFeedback) == 0
 		return
 	}
-	n, m := p.Dims()
+	n, m := len(p.Outputs()), len(p.Inputs)
 	gain := r.matrix(CollectFeedback, v).Shaped(m, n)
 	if gain.Rows != m || gain.Cols != n {
 		r.fail(CollectFeedback,
 			fmt.Sprintf(`it is %s, but must be "auto", "none", or a %d×%d gain K for u = +Kx`, gain.size(), m, n))
 		return
 	}
-	p.Collect.Protocol.Feedback = []*mat.Dense{mat.NewDense(m, n, r.constants(CollectFeedback, gain))}
+	feedback := mat.NewDense(m, len(p.States), nil)
+	feedback.Copy(mat.NewDense(m, n, r.constants(CollectFeedback, gain)))
+	p.Collect.Protocol.Feedback = []*mat.Dense{feedback}
 }

@@ -88,13 +88,14 @@ func (r *reader) symmetric(w weight, k int, interval float64) *mat.SymDense {
 func (r *reader) cost(p *Problem, previous *Problem) {
 	r.newScope(p)
 	n, m := p.Dims()
-	q, rr := r.weight(CostQ, r.Weight(CostQ), n, n), r.weight(CostR, r.Weight(CostR), m, m)
+	outputs := len(p.Outputs()) // a disturbance has no cost
+	q, rr := r.weight(CostQ, r.Weight(CostQ), outputs, outputs), r.weight(CostR, r.Weight(CostR), m, m)
 	final, cross := q, weight{}
 	if r.Has(CostQf) {
-		final = r.weight(CostQf, r.Get(CostQf), n, n)
+		final = r.weight(CostQf, r.Get(CostQf), outputs, outputs)
 	}
 	if v, isNumber := r.Get(CostS).Float(); r.Has(CostS) && (!isNumber || v != 0) {
-		cross = r.weight(CostS, r.Get(CostS), n, m)
+		cross = r.weight(CostS, r.Get(CostS), outputs, m)
 	}
 	if r.err != nil {
 		return
@@ -107,7 +108,7 @@ func (r *reader) cost(p *Problem, previous *Problem) {
 		r.checkRepeats(p, q, rr, cross)
 	}
 	p.costPrint = r.fingerprint(r.Get(CostQ).TOML(), r.Get(CostR).TOML(), r.Get(CostS).TOML(),
-		fmt.Sprint(n, ",", m, ",", steps, ",", p.Interval))
+		fmt.Sprint(outputs, ",", n, ",", m, ",", steps, ",", p.Interval))
 	if p.costPrint == previous.costPrint {
 		p.Cost.Stage = previous.Cost.Stage
 	}
@@ -132,7 +133,8 @@ func (r *reader) cost(p *Problem, previous *Problem) {
 		}
 		p.Cost.Stage = append(p.Cost.Stage, stage)
 	}
-	p.Cost.Terminal = r.symmetric(final, p.Cost.Horizon, p.Interval)
+	p.Cost.Terminal = mat.NewSymDense(n, nil)
+	p.Cost.Terminal.CopySym(r.symmetric(final, p.Cost.Horizon, p.Interval))
 	if r.err != nil && r.err.Key == CostQ && len(p.Cost.Stage) == steps && q.varies {
 		r.err.Message += " (Qf is Q at the horizon unless it is set)"
 	}

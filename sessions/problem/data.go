@@ -22,6 +22,7 @@ func (r *reader) data(p *Problem) {
 	}
 	p.Data.DropOutliers = DataOutliers.Choices()[r.choice(DataOutliers)] == DropOutliers
 	r.center(p)
+	r.order(p)
 }
 
 // The values of data.outliers.
@@ -51,9 +52,8 @@ func (r *reader) center(p *Problem) {
 	if d.AutoInput {
 		input = Value{}
 	}
-	d.Center = lq.Motion{
-		X: r.vector(DataCenter, center.Entry("x"), p.States, 0), U: r.vector(DataCenter, input, p.Inputs, 0),
-	}
+	states := r.vector(DataCenter, center.Entry("x"), r.namedBy(p, center.Entry("x")), 0)
+	d.Center = lq.Motion{X: padded(states, len(p.States), 0), U: r.vector(DataCenter, input, p.Inputs, 0)}
 	// Simulated experiments must know their input before there are data, as an engineer trims a rig first.
 	if d.AutoInput && p.Plant != nil && len(p.Hidden) == 0 && r.err == nil {
 		trimmed, _ := sim.Trim(p.Plant, d.Start, lq.Point(d.Center), false, true)
@@ -91,16 +91,25 @@ const (
 // ForHistory returns the method for a design with a history of h, which is the recursion if the SDP would be slow
 // and design.method is not set. It is an error if the design would take too much memory.
 func (p *Problem) ForHistory(h int) (Method, error) {
-	method := p.Design.Method
 	if h == 0 && !p.Data.HasHistory() {
-		return method, nil
+		return p.Design.Method, nil
 	}
-	m, horizon := len(p.Inputs), p.Cost.Horizon
-	n := ident.Layout{States: len(p.States), Inputs: m, History: h}.Size()
+	return p.forSize(ident.Layout{States: len(p.States), Inputs: len(p.Inputs), History: h}.Size(), h)
+}
+
+// ForSize is [Problem.ForHistory] for a compact model, whose program has so many states.
+func (p *Problem) ForSize(states int) (Method, error) { return p.forSize(states, 0) }
+
+func (p *Problem) forSize(n, h int) (Method, error) {
+	method, m, horizon := p.Design.Method, len(p.Inputs), p.Cost.Horizon
+	key, cause := DataHistory, fmt.Sprintf("a history of %d", h)
+	if p.Data.Compact() {
+		key, cause = DataOrder, fmt.Sprintf("%d states for the model and its dead times", n)
+	}
 	if !p.Spec.Has(DesignMethod) && historyPasses*lq.ProgramTime(n, m, horizon) > slowProgram {
 		method = DataRiccati
 	}
-	need, advice := 8*float64(horizon)*float64(n*m), "shorten the horizon or the history"
+	need, advice := 8*float64(horizon)*float64(n*m), "shorten the horizon, or lower "+string(key)
 	if method.Traits().Guarantees {
 		need *= 8 * float64(n+m) / float64(m)
 	} else if p.Period == 0 {
@@ -116,8 +125,8 @@ func (p *Problem) ForHistory(h int) (Method, error) {
 			`which gives the same gains`
 	}
 	if need > MaxBytes {
-		return method, p.Spec.Fault(DataHistory, fmt.Sprintf(
-			"with a history of %d the design would need about %.1f GiB, over the limit of %d GiB; %s", h, need/(1<<30),
+		return method, p.Spec.Fault(key, fmt.Sprintf(
+			"with %s the design would need about %.1f GiB, over the limit of %d GiB; %s", cause, need/(1<<30),
 			MaxBytes>>30, advice))
 	}
 	return method, nil

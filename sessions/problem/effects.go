@@ -27,7 +27,10 @@ var (
 // use has none, as collect.amplitude beside logs.
 var conditions = map[Key]condition{
 	CostQf: {func(p *Problem) bool { return !p.Steady }, "with an infinite horizon"},
-	CostQi: {func(p *Problem) bool { return len(p.Target.Integral) > 0 }, "without target.integral"},
+	CostQi: {
+		func(p *Problem) bool { return len(p.Target.Integral) > 0 && !p.EstimatesLoads() },
+		"without target.integral, or with data.order in steady state, where design.load_noise takes its place",
+	},
 
 	CollectExperiments: {withOwnExperiments.holds, "under method learn, whose runs learn.experiments bounds"},
 	CollectSteps:       withOwnExperiments,
@@ -38,6 +41,8 @@ var conditions = map[Key]condition{
 	DataGaps:     withLogs,
 	DataResample: withLogs,
 	DataOutliers: {withOwnExperiments.holds, "under method learn, whose runs are not screened"},
+	DataHistory:  {func(p *Problem) bool { return !p.Data.Compact() }, "beside data.order"},
+	DataDelay:    {func(p *Problem) bool { return p.Data.Compact() }, "without data.order"},
 	DataAxes: {
 		func(p *Problem) bool { return p.Spec.Has(DataFiles) || p.Spec.Has(PlantFile) }, "without logs or plant.file",
 	},
@@ -47,8 +52,8 @@ var conditions = map[Key]condition{
 		"unless design.method is sdp or model-sdp",
 	},
 	DesignPooling: {
-		func(p *Problem) bool { return p.Design.Basis() == OnFit },
-		"unless design.method is sdp in the conditioned formulation, data-riccati or robust",
+		func(p *Problem) bool { return p.Design.Basis() == OnFit && !p.Data.Compact() },
+		"beside data.order, or unless design.method is sdp in the conditioned formulation, data-riccati or robust",
 	},
 	DesignTolerance: withSolver,
 	DesignMaxIterations: {
@@ -58,6 +63,7 @@ var conditions = map[Key]condition{
 	DesignCaution: {
 		func(p *Problem) bool { return p.Design.Method.Traits().Guarantees }, "unless design.method is robust",
 	},
+	DesignLoadNoise: {(*Problem).EstimatesLoads, "without data.order and an infinite horizon"},
 
 	LearnExperiments: {func(p *Problem) bool { return p.Design.Method.Learns() }, "unless design.method is learn"},
 }

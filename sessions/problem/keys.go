@@ -20,6 +20,9 @@ const (
 	Inputs   Key = "inputs"
 	Period   Key = "period"
 
+	Disturbances Key = "disturbances"
+	Angles       Key = "angles"
+
 	PlantA      Key = "plant.A"
 	PlantB      Key = "plant.B"
 	PlantNext   Key = "plant.next"
@@ -33,6 +36,7 @@ const (
 	CostQf Key = "cost.Qf"
 	CostS  Key = "cost.S"
 	CostQi Key = "cost.Qi"
+	CostRd Key = "cost.Rd"
 
 	TargetX        Key = "target.x"
 	TargetU        Key = "target.u"
@@ -63,6 +67,8 @@ const (
 	DataCenter   Key = "data.center"
 	DataHistory  Key = "data.history"
 	DataOutliers Key = "data.outliers"
+	DataOrder    Key = "data.order"
+	DataDelay    Key = "data.delay"
 	DataAxes     Key = "data.axes"
 
 	DesignMethod        Key = "design.method"
@@ -71,6 +77,7 @@ const (
 	DesignTolerance     Key = "design.tolerance"
 	DesignMaxIterations Key = "design.max_iterations"
 	DesignCaution       Key = "design.caution"
+	DesignLoadNoise     Key = "design.load_noise"
 
 	LearnExperiments Key = "learn.experiments"
 )
@@ -83,14 +90,16 @@ const paramsSection = "params"
 var (
 	sections = []string{"", paramsSection, "plant", "cost", "target", "limits", "collect", "data", "design", "learn"}
 	keys     = []Key{
-		Name, Horizon, Discount, X0, States, Inputs, Period,
+		Name, Horizon, Discount, X0, States, Inputs, Disturbances, Angles, Period,
 		PlantA, PlantB, PlantNext, PlantRate, PlantDt, PlantFile, PlantHidden,
-		CostQ, CostR, CostQf, CostS, CostQi,
+		CostQ, CostR, CostQf, CostS, CostQi, CostRd,
 		TargetX, TargetU, TargetIntegral, TargetFile, LimitsU, LimitsX,
 		CollectExperiments, CollectSteps, CollectExcitation, CollectAmplitude, CollectSpread, CollectNoise,
 		CollectDisturbance, CollectFeedback, CollectLimit, CollectBound, CollectSeed, CollectTimeout,
-		DataFiles, DataStart, DataEnd, DataGaps, DataResample, DataCenter, DataHistory, DataOutliers, DataAxes,
+		DataFiles, DataStart, DataEnd, DataGaps, DataResample, DataCenter, DataHistory, DataOrder, DataDelay,
+		DataOutliers, DataAxes,
 		DesignMethod, DesignFormulation, DesignPooling, DesignTolerance, DesignMaxIterations, DesignCaution,
+		DesignLoadNoise,
 		LearnExperiments,
 	}
 )
@@ -195,6 +204,7 @@ var labels = map[Key]string{
 	LimitsX:             "limits x",
 	DataFiles:           "logs",
 	DesignMaxIterations: "iterations",
+	DesignLoadNoise:     "load noise",
 	LearnExperiments:    "most runs",
 }
 

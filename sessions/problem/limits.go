@@ -18,7 +18,10 @@ type Limits struct{ U, X []lq.Range }
 func (l Limits) Any() bool { return l.U != nil || l.X != nil }
 
 func (r *reader) limits(p *Problem) {
-	p.Limits = Limits{U: r.ranges(LimitsU, p.Inputs), X: r.ranges(LimitsX, p.States)}
+	p.Limits = Limits{U: r.ranges(LimitsU, p.Inputs), X: r.ranges(LimitsX, p.Outputs())}
+	if p.Limits.X != nil {
+		p.Limits.X = padded(p.Limits.X, len(p.States), lq.Range{Low: math.Inf(-1), High: math.Inf(1)})
+	}
 }
 
 // experimentLimits keeps experiments within both collect.limit and limits.u.

@@ -20,6 +20,8 @@ func (r *reader) plant(p *Problem, table lq.Model, previous *Problem) {
 		r.fail(key, "a plant has A and B, or next, or rate; remove the others")
 	case r.Has(PlantFile) && (linear || nonlinear || r.Has(PlantDt) || r.Has(PlantHidden)):
 		r.fail(PlantFile, "a tabulated plant is in discrete time and has no other keys; remove them")
+	case r.Has(PlantFile) && p.Disturbances != nil:
+		r.fail(Disturbances, "a tabulated plant has none; write it as A and B")
 	case r.Has(PlantFile):
 		parts = r.tabulated(p, table)
 	case nonlinear:
@@ -34,7 +36,7 @@ func (r *reader) plant(p *Problem, table lq.Model, previous *Problem) {
 	if r.err != nil {
 		return
 	}
-	if len(p.Hidden) > 0 {
+	if len(p.Hidden)+len(p.Disturbances) > 0 {
 		parts = append(parts, fmt.Sprintf("%#v", p.written))
 	}
 	p.Fingerprint = r.fingerprint(append(parts, fmt.Sprint(len(p.States), ",", len(p.Inputs), ",", p.Interval))...)
@@ -44,7 +46,8 @@ func (r *reader) plant(p *Problem, table lq.Model, previous *Problem) {
 }
 
 func (r *reader) linear(p *Problem) []string {
-	n, m := len(p.written), len(p.Inputs)
+	inputs, disturbances := len(p.Inputs), len(p.Disturbances)
+	n, m := len(p.written)-disturbances, inputs+disturbances
 	for _, key := range []Key{PlantA, PlantB} {
 		if !r.Has(key) {
 			r.fail(key, "it is missing; a linear plant needs both A and B")
@@ -56,8 +59,12 @@ func (r *reader) linear(p *Problem) []string {
 			fmt.Sprintf("it is %d×%d, but must be square with a row for each state (%d×%d)", a.Rows, a.Cols, n, n))
 	}
 	if b.Rows != n || b.Cols != m {
-		r.fail(PlantB, fmt.Sprintf("it is %s, but must have a row for each state and a column for each input (%d×%d)",
-			b.size(), n, m))
+		columns := "input"
+		if disturbances > 0 {
+			columns += " and then each disturbance"
+		}
+		r.fail(PlantB, fmt.Sprintf("it is %s, but must have a row for each state and a column for each %s (%d×%d)",
+			b.size(), columns, n, m))
 	}
 	left, right := r.expressions(PlantA, a, byStep), r.expressions(PlantB, b, byStep)
 	if r.err != nil {
@@ -65,10 +72,19 @@ func (r *reader) linear(p *Problem) []string {
 	}
 	var entries []sim.Expr
 	for _, i := range p.written {
-		entries = append(entries, inPlantOrder(p, left[i*n:(i+1)*n])...)
-		entries = append(entries, right[i*m:(i+1)*m]...)
+		var row []sim.Expr
+		if i < n {
+			row = slices.Concat(left[i*n:(i+1)*n], right[i*m+inputs:(i+1)*m], right[i*m:][:inputs])
+		} else { // a disturbance stays as it is
+			cells := slices.Repeat([]string{"0"}, n+m)
+			if p.Interval == 0 {
+				cells[i] = "1"
+			}
+			row = r.expressions(PlantA, Matrix{1, n + m, cells}, fixed)
+		}
+		entries = append(append(entries, inPlantOrder(p, row[:len(p.written)])...), row[len(p.written):]...)
 	}
-	p.Plant = sim.NewLinear(n, m, entries, p.Interval)
+	p.Plant = sim.NewLinear(len(p.written), inputs, entries, p.Interval)
 	return slices.Concat(a.Cells, b.Cells)
 }
 
@@ -80,9 +96,14 @@ func (r *reader) nonlinear(p *Problem, key Key) []string {
 		r.fail(PlantDt, "with dt the plant is in continuous time; write rate in place of next, or remove dt")
 	}
 	equations := r.matrix(key, r.Get(key))
-	if !equations.Flat() || len(equations.Cells) != len(p.written) {
-		r.fail(key, fmt.Sprintf("it is %s, but must have one equation for each of the %d states", equations.size(),
-			len(p.written)))
+	if n := len(p.written) - len(p.Disturbances); !equations.Flat() || len(equations.Cells) != n {
+		r.fail(key, fmt.Sprintf("it is %s, but must have one equation for each of the %d states", equations.size(), n))
+	}
+	for _, stays := range p.Disturbances {
+		if p.Interval > 0 {
+			stays = "0"
+		}
+		equations = Matrix{1, len(equations.Cells) + 1, append(slices.Clip(equations.Cells), stays)}
 	}
 	p.Plant = sim.NewNonlinear(len(p.Inputs), inPlantOrder(p, r.expressions(key, equations, bySignals)), p.Interval)
 	return slices.Concat(equations.Cells, p.Signals())

@@ -34,6 +34,10 @@ type Problem struct {
 	Name string
 	// States are those that are measured. Hidden are the others of a simulated plant, whose state has them last.
 	States, Inputs, Hidden []string
+	// Disturbances are the last of the States. They are measured, but no input moves them.
+	Disturbances []string
+	// Turns is nil if no state is an angle. Otherwise it has the length of each state's turn, or 0.
+	Turns []float64
 	// Period is 0 unless the plant repeats.
 	Period int
 	// X0 is where closed-loop runs start, as a deviation from the centre.
@@ -46,6 +50,8 @@ type Problem struct {
 	// SamplingTime is Interval, or else that of the logs. It is 0 if neither is known.
 	SamplingTime float64
 	Cost         lq.Cost
+	// ChangeWeight is cost.Rd, and nil if that is zero.
+	ChangeWeight *mat.SymDense
 	// Steady says that the horizon is infinite. That of the Cost is then the period.
 	Steady bool
 	Target Target
@@ -99,6 +105,11 @@ type Data struct {
 	AutoHistory bool
 	// DropOutliers keeps outliers and clipped readings in measured data from the fit.
 	DropOutliers bool
+	// Order is that of a compact model, unless AutoOrder leaves it to the data. Delays has its dead times, for the
+	// inputs and then the disturbances. One that is left to the data is negative.
+	Order     int
+	AutoOrder bool
+	Delays    []int
 }
 
 // HasHistory reports whether past samples may join the state.
@@ -111,6 +122,8 @@ type Design struct {
 	Options lq.Options
 	// Caution is the share of the confidence region's radius that method robust guards against.
 	Caution float64
+	// LoadNoise is nil if it is left to the default.
+	LoadNoise []float64
 }
 
 // Pooling says when neighbouring steps are fitted together.
@@ -125,6 +138,9 @@ const (
 
 // Dims returns the numbers of states and inputs.
 func (p *Problem) Dims() (states, inputs int) { return len(p.States), len(p.Inputs) }
+
+// Outputs are the States without the Disturbances.
+func (p *Problem) Outputs() []string { return p.States[:len(p.States)-len(p.Disturbances)] }
 
 // Signals lists the states' names and then the inputs'.
 func (p *Problem) Signals() []string { return slices.Concat(p.States, p.Inputs) }
@@ -161,6 +177,8 @@ func (p *Problem) Explain(err error) error {
 		return p.Spec.Fault(PlantDt, fault.Error()+"; shorten dt")
 	case fault.Col >= len(p.written):
 		key, col = PlantB, col-len(p.written)
+	case fault.Col >= len(p.Outputs()) && fault.Col < len(p.States):
+		key, col = PlantB, len(p.Inputs)+fault.Col-len(p.Outputs())+1
 	case p.Spec.Has(PlantNext):
 		key = PlantNext
 	case p.Spec.Has(PlantRate):
@@ -200,8 +218,8 @@ func (p *Problem) MaxValues() float64 {
 // CheckSize refuses a design whose memory would pass [MaxBytes].
 func (p *Problem) CheckSize(samples int) error {
 	method := p.Design.Method.Traits()
-	// With a history, the size is known only once the data are: see [Problem.ForHistory].
-	if method.bytes == nil || p.Data.HasHistory() {
+	// With a history or an observer, the size is known only once the data are: see [Problem.ForSize].
+	if method.bytes == nil || p.Data.Estimates() {
 		return nil
 	}
 	need := method.bytes(p, samples)

@@ -106,7 +106,10 @@ func (r *reader) integer(key Key, fallback, least, most int) int {
 	if !r.Has(key) {
 		return fallback
 	}
-	v := r.scalar(key, float64(least))
+	return r.whole(key, r.scalar(key, float64(least)), least, most)
+}
+
+func (r *reader) whole(key Key, v float64, least, most int) int {
 	// A quotient such as 3/0.1 may miss a whole number by rounding.
 	if whole := math.Round(v); math.Abs(v-whole) <= 1e-12*whole && whole >= float64(least) && whole <= float64(most) {
 		return int(whole)
@@ -141,6 +144,23 @@ func (r *reader) sizes(key Key, names []string, fallback float64) []float64 {
 	return values
 }
 
+// namedBy is the states that a list is for. It may leave out the disturbances, and a single number does.
+func (r *reader) namedBy(p *Problem, v Value) []string {
+	if written, _ := v.Matrix(); len(written.Cells) == len(p.States) {
+		return p.States
+	}
+	return p.Outputs()
+}
+
+// stateSizes reads a magnitude for each state. Disturbances that it leaves out get the second fallback.
+func (r *reader) stateSizes(p *Problem, key Key, fallback, ofDisturbances float64) []float64 {
+	return padded(r.sizes(key, r.namedBy(p, r.Get(key)), fallback), len(p.States), ofDisturbances)
+}
+
+func padded[T any](values []T, length int, with T) []T {
+	return append(values, slices.Repeat([]T{with}, length-len(values))...)
+}
+
 // fields checks that a table has no entries but the given ones.
 func (r *reader) fields(key Key, v Value, allowed ...string) {
 	for _, name := range v.names {
@@ -169,4 +189,37 @@ func notAChoice(key Key, word string) string {
 		message += "; did you mean " + near + "?"
 	}
 	return message
+}
+
+// perSignal reads one value for all the signals, a list with one for each, or a table of some by name.
+func (r *reader) perSignal(key Key, names []string) []Value {
+	v, all := r.Get(key), make([]Value, len(names))
+	var cells []string
+	if v.kind == table {
+		r.fields(key, v, names...)
+	} else if v.IsSet() {
+		written := r.matrix(key, v)
+		cells = written.Cells
+		if len(cells) != 1 && (len(cells) != len(names) || !written.Flat()) {
+			r.fail(key, fmt.Sprintf(
+				"it is %s, but must be one value, a list of %d, or a table by name such as { %s = 1 }",
+				written.size(), len(names), quoteKey(names[0])))
+		}
+	}
+	for i, name := range names {
+		if all[i] = v.Entry(name); cells != nil {
+			all[i] = Text(cells[i%len(cells)])
+		}
+	}
+	return all
+}
+
+// output is the position of a measured state that is no disturbance, or −1.
+func (r *reader) output(p *Problem, key Key, name string) int {
+	at := slices.Index(p.Outputs(), name)
+	if at < 0 {
+		r.fail(key, fmt.Sprintf("%.40q is not a measured state; they are %.200s", name,
+			strings.Join(p.Outputs(), ", ")))
+	}
+	return at
 }

@@ -50,6 +50,7 @@ func (s *Spec) Signals(table lq.Model) (states, inputs []string) {
 		if n > 1 && b.Flat() {
 			m = 1
 		}
+		m = max(1, m-len(s.Get(Disturbances).Words()))
 	}
 	if states == nil {
 		states = Numbered("x", n)
@@ -71,16 +72,20 @@ func Numbered(letter string, count int) []string {
 
 func (r *reader) signals(p *Problem, table lq.Model) {
 	p.States, p.Inputs = r.Signals(table)
+	p.Disturbances = r.Get(Disturbances).Words()
 	n, m := p.Dims()
-	if n+m > MaxSignals {
+	if n+m+len(p.Disturbances) > MaxSignals {
 		r.fail(States,
-			fmt.Sprintf("there are %d states and %d inputs, over the limit of %d together", n, m, MaxSignals))
+			fmt.Sprintf("there are %d states and %d inputs, over the limit of %d together", n+len(p.Disturbances), m,
+				MaxSignals))
 		return
 	}
-	all := p.Signals()
+	all := slices.Concat(p.Signals(), p.Disturbances)
 	for i, name := range all {
 		key := States
-		if i >= n {
+		if i >= n+m {
+			key = Disturbances
+		} else if i >= n {
 			key = Inputs
 		}
 		switch {
@@ -99,6 +104,9 @@ func (r *reader) signals(p *Problem, table lq.Model) {
 			r.fail(key, `it must be a list of names, such as ["a", "b"]`)
 		}
 	}
+	if v := r.Get(Disturbances); v.IsSet() && v.kind != list && v.kind != text {
+		r.fail(Disturbances, `it must be a list of names, such as ["inflow"]`)
+	}
 	r.hide(p)
 	if n == 0 || m == 0 {
 		r.fail("", "there is neither a plant nor data; add a [plant] section, or give logs with --data")
@@ -111,7 +119,7 @@ func (s *Spec) Measured(states []string) []string {
 	return slices.DeleteFunc(slices.Clone(states), func(name string) bool { return slices.Contains(hidden, name) })
 }
 
-// hide moves the states that are not measured from p.States to p.Hidden.
+// hide moves the states that are not measured from p.States to p.Hidden, and puts the disturbances in their place.
 func (r *reader) hide(p *Problem) {
 	all := p.States
 	for _, name := range r.Get(PlantHidden).Words() {
@@ -130,6 +138,7 @@ func (r *reader) hide(p *Problem) {
 			p.Hidden = append(p.Hidden, name)
 		}
 	}
+	p.States, all = append(p.States, p.Disturbances...), slices.Concat(all, p.Disturbances)
 	for _, name := range p.plantStates() {
 		p.written = append(p.written, slices.Index(all, name))
 	}
@@ -150,11 +159,11 @@ func inPlantOrder[T any](p *Problem, values []T) []T {
 	return ordered
 }
 
-// writtenStates names all of the plant's states as the settings order them.
+// writtenStates names the plant's states as the settings order them, without the disturbances.
 func (r *reader) writtenStates(p *Problem) []string {
 	names := make([]string, len(p.written))
 	for i, name := range p.plantStates() {
 		names[p.written[i]] = name
 	}
-	return names
+	return names[:len(names)-len(p.Disturbances)]
 }

@@ -31,7 +31,7 @@ func (p *Problem) Targeted() []bool {
 	if n := len(p.States); p.Target.Any() && slices.Contains(p.Target.Given[:n], true) {
 		return p.Target.Given[:n]
 	}
-	return slices.Repeat([]bool{true}, len(p.States))
+	return padded(slices.Repeat([]bool{true}, len(p.Outputs())), len(p.States), false)
 }
 
 // Trajectory is a recorded target.
@@ -45,7 +45,8 @@ type Trajectory struct {
 
 // Steady reports whether the horizon is infinite.
 func (s *Spec) Steady() bool {
-	return slices.Contains([]string{"inf", "infinity", "∞"}, strings.ToLower(s.Get(Horizon).String()))
+	return slices.Contains([]string{"inf", "infinity", "∞"}, strings.ToLower(s.Get(Horizon).String())) ||
+		!s.Has(Horizon) && s.Has(DataOrder)
 }
 
 // series is one signal's target.
@@ -63,7 +64,8 @@ func (r *reader) target(p *Problem, context Context) {
 	if !r.Has(Param("t")) {
 		r.scope.Interval = p.SamplingTime
 	}
-	all := slices.Concat(r.series(p, TargetX, p.States), r.series(p, TargetU, p.Inputs))
+	all := slices.Concat(padded(r.series(p, TargetX, p.Outputs()), len(p.States), series{}),
+		r.series(p, TargetU, p.Inputs))
 	r.recorded(p, context.Trajectory, all)
 	r.integral(p)
 	samples := 1
@@ -85,27 +87,9 @@ func (r *reader) target(p *Problem, context Context) {
 	}
 }
 
-// series reads one value for all the signals, a list with one for each, or a table of some by name.
 func (r *reader) series(p *Problem, key Key, names []string) []series {
-	v, all := r.Get(key), make([]series, len(names))
-	if v.kind == table {
-		r.fields(key, v, names...)
-	}
-	var cells []string
-	if v.IsSet() && v.kind != table {
-		written := r.matrix(key, v)
-		cells = written.Cells
-		if len(cells) != 1 && (len(cells) != len(names) || !written.Flat()) {
-			r.fail(key, fmt.Sprintf(
-				"it is %s, but must be one value, a list of %d, or a table by name such as { %s = 1 }",
-				written.size(), len(names), quoteKey(names[0])))
-		}
-	}
-	for i, name := range names {
-		entry := v.Entry(name)
-		if cells != nil {
-			entry = Text(cells[i%len(cells)])
-		}
+	all := make([]series, len(names))
+	for i, entry := range r.perSignal(key, names) {
 		if !entry.IsSet() {
 			continue
 		}
@@ -156,11 +140,7 @@ func (r *reader) integral(p *Problem) {
 	t := &p.Target
 	var names []string
 	for _, name := range r.Get(TargetIntegral).Words() {
-		i := slices.Index(p.States, name)
-		if i < 0 {
-			r.fail(TargetIntegral,
-				fmt.Sprintf("%.40q is not a measured state; they are %.200s", name, strings.Join(p.States, ", ")))
-		} else if !slices.Contains(t.Integral, i) {
+		if i := r.output(p, TargetIntegral, name); i >= 0 && !slices.Contains(t.Integral, i) {
 			t.Integral, names = append(t.Integral, i), append(names, name)
 		}
 	}
@@ -210,3 +190,8 @@ func (r *reader) checkSteady(p *Problem) {
 // HasTask reports whether the controller has more to do than to bring deviations to zero: a target, limits or
 // a motion to learn.
 func (p *Problem) HasTask() bool { return p.Target.Any() || p.Limits.Any() || p.Design.Method.Learns() }
+
+// Plain reports whether the least cost from x0 is that of the Riccati equation for the Cost alone.
+func (p *Problem) Plain() bool {
+	return !p.HasTask() && p.ChangeWeight == nil && p.Disturbances == nil && p.Turns == nil
+}

@@ -27,6 +27,9 @@ type ClosedLoop struct {
 	DelayMargin       []*float64          `json:"delay_margin,omitempty"`
 	Crossover         []*float64          `json:"crossover_frequency,omitempty"`
 	FrequencyResponse []FrequencyResponse `json:"frequency_response,omitempty"`
+	// PeakSensitivity and DiskMargin are for one loop at a time, and are the worst of any.
+	PeakSensitivity *float64    `json:"peak_sensitivity,omitempty"`
+	DiskMargin      *DiskMargin `json:"disk_margin,omitempty"`
 
 	Overshoot          []*float64  `json:"overshoot_percent,omitempty"`
 	SteadyError        []float64   `json:"steady_error,omitempty"`
@@ -34,6 +37,12 @@ type ClosedLoop struct {
 	DisturbanceError   [][]float64 `json:"disturbance_steady_error,omitempty"`
 	NoiseGain          [][]float64 `json:"noise_gain,omitempty"`
 	NoiseAmplification []float64   `json:"noise_amplification,omitempty"`
+}
+
+// DiskMargin has the least at the plant's inputs, and at its sensors.
+type DiskMargin struct {
+	Inputs  float64 `json:"inputs"`
+	Sensors float64 `json:"sensors"`
 }
 
 // FrequencyResponse is a [loop.Bode] with its keys.
@@ -52,6 +61,9 @@ func newClosedLoop(o *study.Outcome) *ClosedLoop {
 	c := &ClosedLoop{
 		Basis: LoopBasis(o), Stable: analysis.Stable(), SpectralRadius: analysis.Radius,
 		SteadyError: analysis.SteadyError, NoiseGain: analysis.NoiseGains(),
+	}
+	if r := analysis.Robustness(); r != nil {
+		c.PeakSensitivity, c.DiskMargin = &r.PeakSensitivity, &DiskMargin{r.AtInputs, r.AtSensors}
 	}
 	for _, pole := range analysis.Poles {
 		c.Poles = append(c.Poles, [2]float64{real(pole), imag(pole)})
@@ -171,6 +183,8 @@ type loopAnalysis struct {
 	*study.ClosedLoop
 	// worst has each margin at the input where it is least. It is nil unless the loop is stable, with period 1.
 	worst *loop.Margins
+	// robustness is nil then too, and for a very large loop.
+	robustness *loop.Robustness
 	// noise is the [NoiseAmplification], or nil.
 	noise []float64
 }
@@ -183,7 +197,7 @@ func analyseLoop(ctx context.Context, o *study.Outcome) *loopAnalysis {
 	}
 	a := &loopAnalysis{ClosedLoop: closed, noise: NoiseAmplification(closed.NoiseGains())}
 	if closed.Stable() && closed.Period() == 1 {
-		a.worst = closed.WorstMargins()
+		a.worst, a.robustness = closed.WorstMargins(), closed.Robustness()
 	}
 	return a
 }
@@ -217,6 +231,26 @@ func (d Description) marginParts() []Line {
 	}
 	gain, phase, _ := MarginWords(d.loop.worst, d.o.Problem.SamplingTime)
 	return []Line{line("gain margin", gain), line("phase margin", phase)}
+}
+
+func (d Description) robustness() string {
+	if d.loop == nil || d.loop.robustness == nil {
+		return ""
+	}
+	r := d.loop.robustness
+	return fmt.Sprintf("peak sensitivity %.3g; disk margin %.2g at the inputs, %.2g at the sensors",
+		r.PeakSensitivity, r.AtInputs, r.AtSensors)
+}
+
+func (d Description) robustnessParts() []Line {
+	if d.loop == nil || d.loop.robustness == nil {
+		return nil
+	}
+	r := d.loop.robustness
+	return []Line{
+		line("peak sensitivity", fmt.Sprintf("%.3g", r.PeakSensitivity)),
+		line("disk margin", fmt.Sprintf("%.2g", min(r.AtInputs, r.AtSensors))),
+	}
 }
 
 // transients gives the overshoot, the final error, and the noise on the input that has the most.

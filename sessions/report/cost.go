@@ -61,7 +61,7 @@ func (d Description) costParts() []Line {
 func (d Description) predicted() string { return costText(d.o.Predicted, Digits(d.o.Design)) }
 
 func (d Description) predictedNote() string {
-	if o := d.o; o.Fit.History > 0 || o.Problem.HasTask() || o.Guarantee != nil {
+	if o := d.o; len(o.StateNames()) > len(o.Problem.States) || !o.Problem.Plain() || o.Guarantee != nil {
 		return "on the design's model"
 	}
 	return "x0'W x0"

@@ -10,6 +10,7 @@ import (
 
 	"lqtui/core/lq"
 	"lqtui/internal/english"
+	"lqtui/internal/law"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/study"
 )
@@ -62,6 +63,9 @@ func Point(p *problem.Problem, point lq.Point) string {
 		if math.Abs(v) < rounding*floats.Norm(values, math.Inf(1)) {
 			v = 0
 		}
+		if i < len(p.Turns) && math.Abs(v) > p.Turns[i] {
+			v = law.Wrap(v, p.Turns[i])
+		}
 		parts = append(parts, fmt.Sprintf("%s = %.6g", p.Signals()[i], v))
 	}
 	return strings.Join(parts, ", ")
@@ -82,6 +86,9 @@ func (d Description) target() string {
 func (d Description) integral() string {
 	p := d.o.Problem
 	var integrals []string
+	if steps := d.o.Course.LoadNoise; steps != nil {
+		return "by an estimate of the load, with design.load_noise = " + problem.Numbers(steps, 2).TOML()
+	}
 	for at, state := range p.Target.Integral {
 		integrals = append(integrals,
 			fmt.Sprintf("%s with cost.Qi = %g", p.States[state], d.o.Course.IntegralWeights[at]))

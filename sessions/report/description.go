@@ -17,6 +17,7 @@ const (
 	topicNext
 	topicRuns
 	topicData
+	TopicModel
 	topicCenter
 	TopicNoise
 	TopicMethod
@@ -35,6 +36,7 @@ const (
 	topicLimits
 	topicPoles
 	TopicMargins
+	TopicRobustness
 	topicTransients
 	topicBoard
 	topicTrial
@@ -55,6 +57,7 @@ var topics = [topicCount]struct {
 	topicNext:    {label: "next", text: Description.next},
 	topicRuns:    {label: "runs", text: Description.runs},
 	topicData:    {label: "data", text: Description.data},
+	TopicModel:   {label: "model", text: Description.model},
 	topicCenter:  {label: "centre", text: Description.center},
 	TopicNoise:   {label: "noise", text: Description.noise},
 	TopicMethod:  {label: "method", text: Description.method, parts: Description.methodParts},
@@ -80,6 +83,7 @@ var topics = [topicCount]struct {
 	topicLimits:     {label: "limits", text: Description.limits},
 	topicPoles:      {label: "poles", text: Description.poles},
 	TopicMargins:    {label: "margins", text: Description.margins, parts: Description.marginParts},
+	TopicRobustness: {label: "robustness", text: Description.robustness, parts: Description.robustnessParts},
 	topicTransients: {label: "loop", text: Description.transients},
 	topicBoard:      {label: "board", text: Description.board},
 	topicTrial:      {label: "trial", text: Description.trial},

@@ -33,7 +33,9 @@ type Uncertainty struct {
 func hasLinearFit(o *study.Outcome) bool { return o.Problem.Design.Method.FitsLinearModel() }
 
 func (s *Solution) addFit(o *study.Outcome) {
-	s.Estimator = o.Fit.Ident().Estimator()
+	if s.Estimator = o.Fit.Ident().Estimator(); s.Model != nil {
+		s.Estimator = "prediction-error"
+	}
 	if BlamesNoise(o) {
 		s.Noise = o.Fit.Noise
 	}
@@ -60,6 +62,9 @@ func Noise(a *study.Analysis) string {
 	text := fmt.Sprintf("σ = %.2g", slices.Max(fit.Noise))
 	if low := fmt.Sprintf("%.2g", slices.Min(fit.Noise)); !strings.HasSuffix(text, " "+low) {
 		text = fmt.Sprintf("σ = %s to %.2g", low, slices.Max(fit.Noise))
+	}
+	if a.CompactFit() != nil {
+		return text + ", one step ahead"
 	}
 	if fit.Data().Noise == nil {
 		text += ", estimated"

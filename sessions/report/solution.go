@@ -32,6 +32,9 @@ type Solution struct {
 	QFunction [][][]float64 `json:"q_function"`
 	Value     [][]float64   `json:"value"`
 
+	// Model is present with data.order. The gains then act on the States, but the QFunction and the Value on those of
+	// the program: see the manual.
+	Model *Model `json:"model,omitempty"`
 	// Plan is present with a target or a limit.
 	Plan      *Plan      `json:"plan,omitempty"`
 	Guarantee *Guarantee `json:"guarantee,omitempty"`
@@ -80,7 +83,7 @@ func NewSolution(o *study.Outcome) Solution {
 		Guarantee: (*Guarantee)(o.Guarantee),
 		States:    o.StateNames(),
 		Inputs:    p.Inputs, ClosedLoop: newClosedLoop(o),
-		Trust: newTrust(o), History: o.Fit.History,
+		Trust: newTrust(o), History: o.Fit.History, Model: newModel(o.Analysis),
 		Gains: Series(d.Gains), QFunction: Series(d.QFunction),
 		PredictedCost: o.Predicted, Cost: o.Cost(), OptimalCost: o.OptimalCost(), Rig: o.Trial, Check: Check(d.Check),
 		Iterations: d.Iterations, SolveSeconds: o.Elapsed.Seconds(),

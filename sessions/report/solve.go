@@ -131,8 +131,9 @@ func (d Description) board() string {
 // Heading names a problem and gives its size.
 func Heading(s *study.Setup) string {
 	p := s.Problem
-	return fmt.Sprintf("%s: %s, %s, %s", strings.ReplaceAll(p.Name, "\n", " "),
-		english.Count(len(p.States), "state"), english.Count(len(p.Inputs), "input"), HorizonWords(p))
+	return fmt.Sprintf("%s: %s, %s, %s%s", strings.ReplaceAll(p.Name, "\n", " "),
+		english.Count(len(p.Outputs()), "state"), english.Count(len(p.Inputs), "input"),
+		when(p.Disturbances != nil, english.Count(len(p.Disturbances), "disturbance")+", "), HorizonWords(p))
 }
 
 // Solve is the short report of `lqtui solve`.
@@ -146,11 +147,14 @@ func Solve(o *study.Outcome) string {
 	if d.Gains == nil {
 		return b.String()
 	}
-	b.WriteString("\nK(0), for " + Convention + " (--json gives every step):\n\n")
-	cells := Matrix(d.Gains[0], p.Inputs, o.StateNames(), 6)
-	if o.Fit.History > 0 {
+	title, cells := "K(0), for "+Convention+" (--json gives every step)", Matrix(d.Gains[0], p.Inputs, o.StateNames(),
+		6)
+	if o.CompactFit() != nil {
+		title, cells = "The model (--json gives the gains K)", Paths(o.Analysis)
+	} else if o.Fit.History > 0 {
 		cells = Matrix(d.Gains[0].T(), o.StateNames(), p.Inputs, 6)
 	}
+	b.WriteString("\n" + title + ":\n\n")
 	for _, row := range Table(cells) {
 		b.WriteString("  " + row + "\n")
 	}

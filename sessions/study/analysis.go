@@ -11,6 +11,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/compact"
 	"lqtui/internal/law"
 	"lqtui/sessions/internal/collect"
 	"lqtui/sessions/internal/record"
@@ -27,6 +28,10 @@ type Analysis struct {
 	Shortfall *lq.Shortfall
 	Diagnosis ident.Diagnosis
 
+	// samples are those of the Fit, with any disturbances among the states. The Fit has them as its first inputs.
+	samples lq.Ensemble
+	// compact is nil unless data.order is set. The Fit then has its noise, and otherwise serves only for the rank.
+	compact *compact.Fit
 	// instruments is nil unless they were tried.
 	instruments *ident.Instruments
 	fits        *fitCache
@@ -66,6 +71,9 @@ func (s *Setup) assess(ctx context.Context, stored *Summary) (*Analysis, error) 
 
 func (linearModel) assess(ctx context.Context, a *Analysis, stored *Summary) error {
 	p := a.Problem
+	if p.Data.Compact() {
+		return a.assessCompact(ctx)
+	}
 	data, missing, err := a.centred(ctx)
 	if err != nil {
 		return err
@@ -110,11 +118,9 @@ func (linearModel) assess(ctx context.Context, a *Analysis, stored *Summary) err
 // centred returns the data about the centre, which it finds if the problem leaves it to the data. The shortfall
 // says if they are too few for that.
 func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, error) {
-	p, w := a.Problem, record.WindowOf(a.Problem)
-	var data lq.Ensemble
-	data, a.Center = w.Centred(a.screened.data)
-	trimmed := p.Data.AutoInput && !a.Measured() && len(p.Hidden) == 0
-	if !p.Data.AutoCenter && !p.Data.AutoInput || trimmed || len(data.Runs) == 0 {
+	p := a.Problem
+	data := a.about(p.Data.Center)
+	if !a.findsCenter() || len(data.Runs) == 0 {
 		return data, nil, nil
 	}
 	choice, err := a.fits.historyChoice(ctx, data, p.Cost.Horizon)
@@ -128,17 +134,36 @@ func (a *Analysis) centred(ctx context.Context) (lq.Ensemble, *lq.Shortfall, err
 			Reason: "finding the centre takes one more sample of each step", Advice: data.AdviseMore(missing),
 		}, ctx.Err()
 	}
-	n, m := p.Dims()
-	near, firstFree := slices.Clone(model.Means), 0
-	if p.Data.AutoInput {
+	return a.about(a.restingCenter(model.Means, model.Equilibrium)), nil, nil
+}
+
+// about takes the samples from a centre, and returns them as a fit is to see them.
+func (a *Analysis) about(center lq.Motion) lq.Ensemble {
+	w := record.WindowOf(a.Problem)
+	w.Center = center
+	a.samples, a.Center = w.Centred(a.screened.data)
+	return record.Exogenous(a.samples, len(a.Problem.Disturbances))
+}
+
+// findsCenter reports whether the centre is left to the data.
+func (a *Analysis) findsCenter() bool {
+	p := a.Problem
+	trimmed := p.Data.AutoInput && !a.Measured() && len(p.Hidden) == 0
+	return (p.Data.AutoCenter || p.Data.AutoInput) && !trimmed
+}
+
+// restingCenter is a model's equilibrium near the means of the data. The model is for deviations from the present
+// centre.
+func (a *Analysis) restingCenter(means []float64, equilibrium func([]float64, int) ident.Equilibrium) lq.Motion {
+	n, m := a.Problem.Dims()
+	near, firstFree := slices.Clone(means), 0
+	if a.Problem.Data.AutoInput {
 		clear(near[:n])
 		firstFree = n
 	}
-	point, before := model.Equilibrium(near, firstFree).Point, a.Center.At(0, n, m)
+	point, before := equilibrium(near, firstFree).Point, a.Center.At(0, n, m)
 	floats.Add(point, slices.Concat(before.X, before.U))
-	w.Center = lq.Motion{X: point[:n:n], U: point[n:]}
-	data, a.Center = w.Centred(a.screened.data)
-	return data, nil, nil
+	return lq.Motion{X: point[:n:n], U: point[n:]}
 }
 
 // SameData reports whether two setups have the same analysis.
@@ -150,17 +175,25 @@ func (s *Setup) SameData(other *Setup) bool {
 	sameRuns := func(a, b Experiment) bool { return record.Same(a.Run.X, b.Run.X) && a.Ended == b.Ended }
 	return sameSteps && p.Period == q.Period && reflect.DeepEqual(p.Data, q.Data) &&
 		poolingOf(p) == poolingOf(q) && p.Samples() == q.Samples() && slices.Equal(p.Signals(), q.Signals()) &&
+		slices.Equal(p.Disturbances, q.Disturbances) && slices.Equal(p.Turns, q.Turns) &&
 		slices.Equal(p.Collect.Noise, q.Collect.Noise) && slices.Equal(p.Collect.Disturbance, q.Collect.Disturbance) &&
 		slices.EqualFunc(s.Active, other.Active, sameRuns) && s.sameCommands(other)
 }
 
 // Method is the one that makes the design: see [problem.Problem.ForHistory].
 func (a *Analysis) Method() problem.Method {
-	method, _ := a.Problem.ForHistory(a.Fit.History) // Ready reports the error
+	method, _ := a.methodForSize() // Ready reports the error
 	return method
 }
 
-// StateNames names the parts of the state that the gains act on.
+func (a *Analysis) methodForSize() (problem.Method, error) {
+	if a.compact != nil {
+		return a.Problem.ForSize(a.observed(a.compact.Model).ProgramSize(a.Problem.Steady))
+	}
+	return a.Problem.ForHistory(a.Fit.History)
+}
+
+// StateNames names the parts of the state that the gains act on, as far as the fit decides them.
 func (a *Analysis) StateNames() []string {
 	p, history := a.Problem, law.History{PastStates: a.Fit.History, PastInputs: a.Fit.History}
 	estimator := law.Estimator{History: history, Sums: law.Sums{States: p.Target.Integral}}

@@ -23,7 +23,7 @@ const doubtfulGains = 0.25
 // The bands are those of the methods that design for the fit.
 func (o *Outcome) resample(ctx context.Context) (err error) {
 	p := o.Problem
-	plain := o.Guarantee == nil && o.Fit.History == 0 && !p.Steady && len(p.Target.Integral) == 0
+	plain := o.Guarantee == nil && o.onStatesAlone()
 	if p.Design.Method.Traits().Basis != problem.OnFit || o.Design.Status != lq.Optimal || !o.Noisy() || !plain {
 		return nil
 	}

@@ -16,6 +16,7 @@ type proportional float64
 
 func (p proportional) Start() law.Run             { return p }
 func (p proportional) Step(x []float64) []float64 { return []float64{float64(p) * x[0]} }
+func (p proportional) TakeOver(_, _ []float64)    {}
 func (p proportional) SetTarget([]float64)        {}
 
 func (p proportional) Linear() linear.System {

@@ -89,7 +89,7 @@ func (s *Setup) Compare(
 // withoutSlowMethods keeps the default methods to the recursion, if the history is so long that a plain solve would
 // not wait for the SDP either. The data of the first trial give the history, whichever trials are run.
 func (s *Setup) withoutSlowMethods(ctx context.Context, plan Plan) (_ Plan, note string, err error) {
-	if plan.Methods != nil || !s.Problem.Data.HasHistory() {
+	if plan.Methods != nil || !s.Problem.Data.Estimates() {
 		return plan, "", nil
 	}
 	state, err := s.State.Apply(&Edit{Set: []problem.Change{{Key: problem.DesignMethod}}})
@@ -108,8 +108,7 @@ func (s *Setup) withoutSlowMethods(ctx context.Context, plan Plan) (_ Plan, note
 		return plan, "", err
 	}
 	plan.Methods = []problem.Method{a.Method()}
-	return plan, fmt.Sprintf("with a history of %d, sdp and robust would be slow, so they run only if named",
-		a.Fit.History), nil
+	return plan, "for so large a model, sdp and robust would be slow, so they run only if named", nil
 }
 
 // judge returns what every design's cost is measured on.
@@ -117,7 +116,7 @@ func (s *Setup) judge(ctx context.Context, c *Comparison) (*Analysis, error) {
 	p := s.Problem
 	if model, err := p.Model(ctx); err != nil {
 		return nil, err
-	} else if model != nil && !p.HasTask() && !p.Steady && (p.Drift() == nil || p.Drift().Slight) {
+	} else if model != nil && p.Plain() && !p.Steady && (p.Drift() == nil || p.Drift().Slight) {
 		if optimum, err := lq.Riccati(ctx, model, p.Cost.Widened(len(p.Hidden))); err == nil {
 			c.Optimum = predict(optimum, slices.Concat(p.X0, make([]float64, len(p.Hidden))))
 		}

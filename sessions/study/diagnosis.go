@@ -54,10 +54,12 @@ func (o *Outcome) diagnose(ctx context.Context, shown Code) error {
 	case o.disturbance() != nil && o.Fit.Noise == nil:
 		t.Cause, t.Reason, t.Advice = Offset, "a disturbance acts on the plant",
 			"name the states to hold in target.integral, or raise cost.Qi"
-	case nonlinear && !o.Measured() && len(p.Hidden) == 0 && !o.Noisy():
+	case nonlinear && !o.Measured() && len(p.Hidden) == 0 && !o.Noisy() && o.compact == nil:
 		return o.adviseOperatingPoint(ctx)
 	case !p.Design.Method.UsesData():
 		t.Cause, t.Reason, t.Advice = Offset, "the centre is no equilibrium", "correct data.center"
+	case o.compact != nil:
+		return o.diagnoseCompact(ctx, shown)
 	default:
 		return o.diagnoseData(ctx, shown)
 	}
@@ -188,6 +190,9 @@ func (o *Outcome) adviseSafer(ctx context.Context) error {
 
 // adviseRobust tries method robust with less and less caution.
 func (o *Outcome) adviseRobust(ctx context.Context) error {
+	if !o.ofHistoryAndSums() || o.Problem.Disturbances != nil {
+		return nil
+	}
 	asRobust := *o.Problem
 	asRobust.Design.Method = problem.Robust
 	_, unknown := o.region()

@@ -98,7 +98,7 @@ func (o *Outcome) predicted(ctx context.Context, task evaluate.Task) *float64 {
 	switch {
 	case o.Learning != nil: // the plan's own cost, from wherever it begins
 		return ifFinite((&plan.Problem{Cost: task.Cost, Target: task.Goal}).Judge(lq.Run(o.Course.Nominal)).Cost)
-	case o.made.Law.Layout().Size() == len(task.Initial) && task.Regulates() && o.Guarantee == nil:
+	case o.made.CostToGo() != nil && task.Regulates() && o.Guarantee == nil:
 		return predict(o.Design, task.Initial)
 	}
 	run, err := task.Run(ctx, o.made.Law, o.own)
@@ -139,7 +139,7 @@ func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 	case drift != nil && !drift.Slight: // the recursion knows nothing of the drift, so its cost is not the least
 	case p.Design.Method.Traits().Recursion && !p.Design.Method.UsesData():
 		o.Optimum, o.Best = o.Design, o.Loop
-	case len(p.Hidden) > 0 && p.HasTask():
+	case len(p.Hidden) > 0 && !p.Plain():
 	case len(p.Hidden) > 0 && p.Steady:
 		o.Optimum, err = lq.SteadyRiccati(ctx, model, p.Cost.Widened(len(p.Hidden)))
 	case len(p.Hidden) > 0:

@@ -9,12 +9,15 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/loop"
 	"lqtui/core/lq"
+	"lqtui/core/plan"
 	"lqtui/core/sim"
 	"lqtui/internal/challenge"
+	"lqtui/internal/design"
 	"lqtui/internal/evaluate"
 	"lqtui/internal/law"
 	"lqtui/internal/linear"
 	"lqtui/internal/verdict"
+	"lqtui/sessions/problem"
 )
 
 // candidate is any law under judgement, on the data of an analysis. A figure that is not known is nil.
@@ -150,7 +153,13 @@ func (c candidate) onData(ctx context.Context) (*verdict.Data, error) {
 	validation, err := c.Validation(ctx)
 	if validation != nil {
 		d.Scores, d.Growth = validation.Scores, validation.Growth
-	} else if err != nil || c.Fit.Redundancy == 0 && c.Fit.History == 0 { // no richer model can be fitted
+	}
+	if c.compact != nil && err == nil {
+		d.Offset = c.compact.Equilibrium(c.compactCenter(), 0).Distance
+		d.Challenge, err = c.challengeCompact(ctx)
+		return d, err
+	} else if err != nil || validation == nil && c.Fit.Redundancy == 0 && c.Fit.History == 0 {
+		// no richer model can be fitted
 		return d, err
 	}
 	challenger, err := c.challenger(ctx)
@@ -175,21 +184,18 @@ func (a *Analysis) offset(challenger *ident.Challenger) float64 {
 	return challenger.Offset()
 }
 
-// challenge leaves out the nominal motion, so it starts as far from zero as x0 is from the target.
 func (c candidate) challenge(ctx context.Context, challenger *ident.Challenger) (*verdict.Challenge, error) {
-	const longest = 1000
-	p, feedback := c.Problem, c.law.Linear()
-	cost, x0 := c.task.Over(min(c.task.Steps, longest)).Cost, c.task.Away(c.task.Goal)
-	if c.task.StartsOnTarget() {
-		x0 = challenger.Deviations[:len(x0)]
-	}
-	rival := challenge.Of(challenger, x0, c.Fit.History)
-	if len(p.Target.Integral) == 0 { // integral action is not meant to have the least cost
-		rival.Least = func() float64 {
-			return cost.WithHistory(challenger.History).Least(ctx, challenger.Model(), rival.Start)
+	p, feedback, task := c.Problem, c.law.Linear(), c.task
+	task.Sizes = challenger.Deviations
+	costing, x0 := task.Costing()
+	rival := challenge.Of(challenger, x0, c.Fit.History, task.Disturbances)
+	rival.Least = func() float64 {
+		if len(task.Integral) > 0 || task.ChangeWeight != nil || task.Disturbances > 0 {
+			return c.redesigned(ctx, c.sized(challenger.Measuring(task.Disturbances)), rival.Plant, costing)
 		}
+		return task.Over(costing.Steps).Cost.WithHistory(challenger.History).Least(ctx, challenger.Model(), rival.Start)
 	}
-	result, err := challenge.Run(ctx, feedback, rival, p.Period, challenge.Costing{Steps: cost.Horizon, Price: cost.Of})
+	result, err := challenge.Run(ctx, feedback, rival, p.Period, costing)
 	found := &verdict.Challenge{
 		Result: result, OwnRadius: c.ownRadius(), Exact: challenger.Choice.Exact, Cautious: c.guarantee.cautious(),
 		SlowInput: c.slowInput(),
@@ -202,6 +208,21 @@ func (c candidate) challenge(ctx context.Context, challenger *ident.Challenger) 
 		}
 	}
 	return found, err
+}
+
+// redesigned is the cost on a rival of the design that is made for that rival, or 0 if there is none. It has the same
+// integral action, which is not meant to have the least cost.
+func (c candidate) redesigned(
+	ctx context.Context, model design.Model, on challenge.Plant, costing challenge.Costing,
+) float64 {
+	task := c.task.Task
+	task.Wish, task.InputLimits, task.StateLimits, task.LoadNoise = plan.Wish{}, nil, nil, task.Course.LoadNoise
+	task.Course = &Course{IntegralWeights: task.Course.IntegralWeights}
+	best, err := c.designer(problem.DataRiccati).Make(ctx, model, &task)
+	if err != nil || best.Gains == nil {
+		return 0
+	}
+	return costing.Cost(best.Law.Linear(), on)
 }
 
 // margins is nil for a loop that is not stable.

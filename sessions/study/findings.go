@@ -166,7 +166,7 @@ func (a *Analysis) DataFindings() []Finding {
 	if ended >= 0 && a.Shortfall == nil {
 		findings = append(findings, findingf(EndedEarly, "experiment %d %s", ended+1, a.Active[ended].Ended))
 	}
-	if partial := a.Fit.Ident().Partial(); len(partial) > 0 && a.Shortfall == nil {
+	if partial := a.Fit.Ident().Partial(); len(partial) > 0 && a.Shortfall == nil && a.compact == nil {
 		findings = append(findings, findingf(PartialRank,
 			"at %s the data span only part of the state space; that is all the plant can reach, so the design is "+
 				"optimal from every x(0), but the gains on the other directions are undetermined", partial))
@@ -210,7 +210,7 @@ func (a *Analysis) frozenStates() []Finding {
 // violations are what the residuals, or their absence, say about the assumptions.
 func (a *Analysis) violations() []Finding {
 	p, fit := a.Problem, a.Fit
-	if a.Shortfall != nil {
+	if a.Shortfall != nil || a.compact != nil {
 		return nil
 	}
 	var findings []Finding

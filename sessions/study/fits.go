@@ -8,6 +8,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/compact"
 	"lqtui/sessions/problem"
 )
 
@@ -80,6 +81,7 @@ type fitCache struct {
 	choice        cached[ident.HistoryChoice]
 	validation    cached[*ident.Validation]
 	challenger    cached[*ident.Challenger]
+	rivals        cached[[]*compact.Model]
 	region        cached[*ident.Region]
 	signalFigures cached[signalFigures]
 
@@ -115,7 +117,12 @@ func (t *fitCache) historyChoice(ctx context.Context, data lq.Ensemble, horizon 
 // Validation is how the fit predicts held-out data, about the centre. It is nil if none can be spared. The first
 // call fits again, so it belongs in the background.
 func (a *Analysis) Validation(ctx context.Context) (*ident.Validation, error) {
-	return a.fits.validation.get(func() (*ident.Validation, error) { return a.Fit.Ident().Validate(ctx) })
+	return a.fits.validation.get(func() (*ident.Validation, error) {
+		if a.compact != nil {
+			return a.compact.Validate(ctx, a.compactCenter()), ctx.Err()
+		}
+		return a.Fit.Ident().Validate(ctx)
+	})
 }
 
 func (a *Analysis) challenger(ctx context.Context) (*ident.Challenger, error) {
@@ -140,7 +147,7 @@ type signalFigures struct {
 }
 
 func (a *Analysis) signals() signalFigures {
-	data := a.Fit.Data()
+	data := a.samples
 	figures, _ := a.fits.signalFigures.get(func() (f signalFigures, _ error) {
 		f.means, f.deviations = data.Moments()
 		f.pace, f.slowest = data.InputPace()

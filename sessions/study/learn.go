@@ -65,6 +65,7 @@ type learnedMotion struct{}
 func (learnedMotion) assess(ctx context.Context, a *Analysis, _ *Summary) (err error) {
 	data := record.Whole(a.Problem, a.Active)
 	data.Period, a.Center = 1, a.Problem.Data.Center
+	a.samples = data
 	if a.Fit, err = lq.Assess(ctx, data, 1); err != nil {
 		return err
 	}

@@ -82,6 +82,13 @@ func (s *State) loadLogs(ctx context.Context, edit *Edit) error {
 	if s.Spec.HasPlant() || selection.States == nil || selection.Inputs == nil {
 		selection.N, selection.M = len(s.Spec.Measured(states)), len(inputs)
 	}
+	if disturbances := s.Spec.Get(problem.Disturbances).Words(); disturbances != nil {
+		if selection.States == nil && !s.Spec.HasPlant() {
+			return s.Spec.Fault(problem.Disturbances, "name the log's states too, with states")
+		}
+		selection.States = slices.Concat(s.Spec.Measured(states), disturbances)
+		selection.N = min(selection.N, 1) * len(selection.States)
+	}
 	data, err := log.Select(ctx, selection)
 	if errors.Is(err, logs.ErrInvalid) && (states == nil || inputs == nil) {
 		if guess, _ := log.GuessContext(ctx); guess == nil {
@@ -114,13 +121,14 @@ func (s *State) WithLogs(edit Edit, data *logs.Data) Edit {
 		edit.Samples = append(edit.Samples, Samples{Number: s.issued + i + 1, Begin: origin, X: run.X, U: run.U})
 	}
 	edit.Notices = data.Notices
+	outputs := data.States[:max(0, len(data.States)-len(s.Spec.Get(problem.Disturbances).Words()))]
 	for _, implied := range []problem.Change{
-		{Key: problem.States, Value: problem.List(data.States, problem.Text)},
+		{Key: problem.States, Value: problem.List(outputs, problem.Text)},
 		{Key: problem.Inputs, Value: problem.List(data.Inputs, problem.Text)},
 		{Key: problem.Horizon, Value: problem.Number(float64(s.impliedHorizon(data, sampling)))},
 	} {
 		expanded := implied.Key != problem.Horizon && len(implied.Value.Words()) > len(s.Spec.Get(implied.Key).Words())
-		if !s.Spec.Has(implied.Key) || expanded {
+		if !s.Spec.Has(implied.Key) && (implied.Key != problem.Horizon || !s.Spec.Steady()) || expanded {
 			edit.Set = append(slices.Clip(edit.Set), implied)
 		}
 	}

@@ -119,6 +119,14 @@ func (o *Outcome) Controller() *lq.Controller {
 	return lq.Describe(o.made.Law)
 }
 
+// StateNames names the parts of the state that the gains act on.
+func (o Outcome) StateNames() []string {
+	if o.made == nil || o.made.Gains == nil {
+		return o.Analysis.StateNames()
+	}
+	return o.made.Law.Names(o.Problem.States, o.Problem.Inputs)
+}
+
 // Usable reports whether the method finished, and left gains.
 func (o *Outcome) Usable() bool { return o.Design.Status != lq.NotConverged && o.Design.Gains != nil }
 
@@ -137,7 +145,7 @@ func (o *Outcome) OptimalCost() *float64 {
 	switch {
 	case o.Optimum == nil || p.Steady && (p.Limits.Any() || len(p.Target.Integral) > 0):
 		return nil
-	case p.HasTask():
+	case !p.Plain():
 		return ifFinite(o.Best.Cost())
 	}
 	return predict(o.Optimum, slices.Concat(p.X0, make([]float64, len(p.Hidden))))

@@ -21,7 +21,7 @@ func (s *State) ReadsFiles(e *Edit) bool {
 	return e.File != nil || s.rereadsLogs(e.Set) || slices.ContainsFunc(e.Set, func(c problem.Change) bool {
 		return c.Key == problem.DataFiles || c.Key == problem.PlantFile || c.Key == problem.DataAxes ||
 			c.Key == problem.TargetFile ||
-			(c.Key == problem.States || c.Key == problem.Inputs) &&
+			(c.Key == problem.States || c.Key == problem.Inputs || c.Key == problem.Disturbances) &&
 				(s.Spec.Has(problem.DataFiles) || s.Spec.Has(problem.TargetFile))
 	})
 }
@@ -64,7 +64,8 @@ func (s *State) Revise(ctx context.Context, e *Edit, reload bool) (*Edit, error)
 	}
 	reload = reload || resampled
 	logged := next.Spec.Has(problem.DataFiles)
-	if changed(problem.DataFiles) || logged && (reload || changed(problem.States, problem.Inputs, problem.DataAxes)) {
+	if changed(problem.DataFiles) || logged &&
+		(reload || changed(problem.States, problem.Inputs, problem.Disturbances, problem.DataAxes)) {
 		for _, x := range s.Experiments {
 			if x.Source == FromLog {
 				edit.Drop = append(edit.Drop, x.Number)

@@ -37,7 +37,7 @@ func (a *Analysis) Ready() error {
 }
 
 func (a *Analysis) checkSize() error {
-	if _, err := a.Problem.ForHistory(a.Fit.History); err != nil {
+	if _, err := a.methodForSize(); err != nil {
 		return err
 	}
 	samples := 0
@@ -119,10 +119,13 @@ func (a *Analysis) designTask() *design.Task {
 		Cost: p.Cost, Steady: p.Steady, Period: p.Period, Center: a.Center, Initial: p.X0,
 		Integral: p.Target.Integral, IntegralWeights: p.Target.IntegralWeights,
 		InputLimits: p.Limits.U, StateLimits: p.Limits.X, Outdated: a.outdated,
+		EstimatesLoads: p.EstimatesLoads(), LoadNoise: p.Design.LoadNoise, ChangeWeight: p.ChangeWeight,
+		Disturbances: len(p.Disturbances), Turns: p.Turns,
 	}
 	if n, m := p.Dims(); p.Target.Any() {
 		task.Wish = plan.Wish{Motion: p.Target.Plus(-1, a.Center, n, m), Given: p.Target.Given}
 	}
+	task.TakeShortWays()
 	return task
 }
 
@@ -158,13 +161,18 @@ func (linearModel) pose(ctx context.Context, o *Outcome, _ *design.Task) (design
 	return posed, nil
 }
 
-func (a *Analysis) fittedModel() design.Model { return a.sized(a.Fit.Ident().Predictor()) }
+func (a *Analysis) fittedModel() design.Model {
+	if a.compact != nil {
+		return a.observed(a.compact.Model)
+	}
+	return a.sized(a.Fit.Ident().Predictor().Measuring(len(a.Problem.Disturbances)))
+}
 
 // sized gives a model the sizes that its signals have in the experiments.
 func (a *Analysis) sized(model *ident.Predictor) design.Model {
 	protocol := a.Problem.Collect.Protocol
 	sizes := slices.Concat(protocol.Spread, protocol.Amplitude)
-	if a.Problem.Design.Method.UsesData() && a.Problem.HasTask() {
+	if a.Problem.Design.Method.UsesData() && !a.Problem.Plain() {
 		sizes = slices.Clone(a.signals().deviations)
 	}
 	for i, size := range sizes {
@@ -195,10 +203,14 @@ func (a *Analysis) explain(err error, model design.Model) error {
 		return p.Spec.Fault(problem.TargetIntegral, err.Error()+", so their errors cannot be integrated; name others")
 	}
 	if mode, ok := errors.AsType[*lq.Unstabilisable](err); ok {
+		name := ""
+		if a.compact == nil {
+			name = ", mostly of " + model.System().Names(p.States, p.Inputs)[mode.State] + ","
+		}
 		return p.Spec.Fault(problem.Horizon, fmt.Sprintf(
-			"the plant cannot be stabilised: a mode, mostly of %s, has a pole of magnitude %.6g "+
+			"the plant cannot be stabilised: a mode%s has a pole of magnitude %.6g "+
 				"and no input reaches it; add an input that acts on it, or give a finite horizon",
-			model.System().Names(p.States, p.Inputs)[mode.State], mode.Growth))
+			name, mode.Growth))
 	}
 	return err
 }

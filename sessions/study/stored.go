@@ -41,6 +41,8 @@ type Summary struct {
 	// Estimator and History say how the data were fitted. The first release recorded neither.
 	Estimator ident.Estimator `json:"estimator,omitempty"`
 	History   int             `json:"history,omitempty"`
+	// Model is there with data.order.
+	Model *StoredModel `json:"model,omitempty"`
 	// Mended says that screening changed the data for the fit.
 	Mended  bool    `json:"mended,omitempty"`
 	Verdict Verdict `json:"verdict,omitempty"`
@@ -97,6 +99,9 @@ func (s *Summary) estimator(a *Analysis) ident.Estimator {
 func (a *Analysis) asStored(ctx context.Context, s *Summary) (*Analysis, error) {
 	estimator := a.Fit.Ident().Estimator()
 	unchanged := s.Estimator == estimator || s.Estimator == "" && estimator == ident.LeastSquares
+	if s.Model != nil {
+		return s.Model.restored(a)
+	}
 	screenedAlike := s.Mended == a.screened.mended && !a.screened.refused
 	if screenedAlike && (unchanged && s.History == a.Fit.History || a.Shortfall != nil) {
 		return a, nil
@@ -125,7 +130,7 @@ func (o *Outcome) Summary() *Summary {
 		Iterations: o.Design.Iterations, Seconds: o.Elapsed.Seconds(), Digest: digest(record.Pack(o.Design.Gains)),
 		Revision: currentRevision, Estimator: o.Fit.Ident().Estimator(), History: o.Fit.History,
 		Mended: o.screened.mended, Verdict: o.Trust.Verdict,
-		Sums: len(o.Problem.Target.Integral), Loose: o.LooseBound(),
+		Sums: len(o.Course.IntegralWeights), Loose: o.LooseBound(), Model: o.storedModel(),
 	}
 	if o.Learning != nil {
 		s.Run, s.Measured = o.Learning.Chosen+1, o.Learning.Measured()
@@ -162,7 +167,7 @@ func digest(gains *Matrices) []float64 {
 // FullSummary is the summary with the design in full, which opens without a solve.
 func (o *Outcome) FullSummary() *Summary {
 	s, d := o.Summary(), o.Design
-	if d.Gains == nil || d.QFunction == nil || o.Learning != nil || o.Guarantee != nil {
+	if d.Gains == nil || d.QFunction == nil || o.Learning != nil || o.Guarantee != nil || !o.ofHistoryAndSums() {
 		return s
 	}
 	s.Whole = &FullDesign{
@@ -184,6 +189,9 @@ func (o *Outcome) FullSummary() *Summary {
 	}
 	return s
 }
+
+// ofHistoryAndSums reports whether the fit and target.integral alone say what the gains act on.
+func (o *Outcome) ofHistoryAndSums() bool { return o.compact == nil && o.Problem.ChangeWeight == nil }
 
 // Restore gives the outcome that a summary holds whole, without solving again. It returns
 // nil if the summary is not whole, or not of this problem.
@@ -256,6 +264,8 @@ type Pinned struct {
 	// Settling is −1 if the loop does not settle.
 	Settling    int `json:"settling_step"`
 	Experiments int `json:"experiments"`
+	// States is the number of measured signals. It is given if the gains act on more than a history and sums.
+	States int `json:"states,omitempty"`
 }
 
 func (p *Pinned) consistent() bool {
@@ -263,14 +273,15 @@ func (p *Pinned) consistent() bool {
 		return false
 	}
 	layout := p.Layout()
-	return layout.States > 0 && layout.Size()+p.Summary.Sums == p.Gains.Cols &&
+	known := layout.Size() + p.Summary.Sums
+	return layout.States > 0 && (known == p.Gains.Cols || p.States > 0 && known < p.Gains.Cols) &&
 		len(p.X)%layout.States == 0 && len(p.U)%layout.Inputs == 0 && (p.Parts == nil || len(p.Parts) == 3)
 }
 
 // Layout says what the pinned gains act on.
 func (p *Pinned) Layout() ident.Layout {
 	m, h := p.Gains.Rows, p.Summary.History
-	return ident.Layout{States: (p.Gains.Cols - p.Summary.Sums - m*h) / (h + 1), Inputs: m, History: h}
+	return ident.Layout{States: cmp.Or(p.States, (p.Gains.Cols-p.Summary.Sums-m*h)/(h+1)), Inputs: m, History: h}
 }
 
 // Pin makes the record of a design with gains, under the first letter that no pin has.
@@ -279,6 +290,9 @@ func (o *Outcome) Pin(others []Pin) *Pinned {
 	p := &Pinned{
 		Summary: *o.Summary(), Gains: record.Pack(o.Design.Gains), X: o.Loop.X, U: o.Loop.U, Peak: o.Loop.PeakInput(),
 		Experiments: len(o.Active), CenterX: center.X, CenterU: center.U, SamplingTime: o.Problem.SamplingTime,
+	}
+	if !o.ofHistoryAndSums() {
+		p.States = len(o.Problem.States)
 	}
 	for i := 0; p.Label == "" ||
 		slices.ContainsFunc(others, func(other Pin) bool { return other.Label == p.Label }); i++ {

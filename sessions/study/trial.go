@@ -116,7 +116,7 @@ func (o *Outcome) judgeTrial(ctx context.Context, t *Trial) Verdict {
 		Bound: o.Problem.Collect.Protocol.Bound, Model: o.made.Model.System(), About: o.Center,
 	}
 	if o.fitted() {
-		task.Sizes, trial.Data, trial.Noise = o.signals().deviations, o.Fit.Data().Runs, o.Fit.Noise
+		task.Sizes, trial.Data, trial.Noise = o.signals().deviations, o.samples.Runs, o.Fit.Noise
 		trial.Sure = o.Fit.Redundancy >= sparePerState*len(o.Problem.States)
 	} else if o.Learning != nil {
 		trial.About, trial.AlongMotion = o.made.Law.Nominal, true

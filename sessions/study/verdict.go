@@ -78,8 +78,10 @@ func (o *Outcome) judge(ctx context.Context) (err error) {
 	found := thresholds.Judge(evidence)
 	t.Verdict, t.Test, t.Routine = found.Verdict, found.Test, exact && found.Verdict == Supported
 	if data := evidence.Data; data != nil && data.Challenge != nil {
-		challenger, _ := o.challenger(ctx) // the evidence has made it
-		t.Challenge, t.ChallengerHistory = &data.Challenge.Result, challenger.History
+		if t.Challenge = &data.Challenge.Result; o.compact == nil {
+			challenger, _ := o.challenger(ctx) // the evidence has made it
+			t.ChallengerHistory = challenger.History
+		}
 	}
 	if t.Verdict == Supported {
 		o.warnOfSlowInput()

@@ -56,11 +56,18 @@ func (o *Outcome) explainDrift(drift *problem.Drift) string {
 		p.States[drift.State], drift.Size, drift.Step, effect)
 }
 
+// onStatesAlone reports whether the design is that of the fit's own [A B] and the cost, over a finite horizon.
+func (a *Analysis) onStatesAlone() bool {
+	p := a.Problem
+	return a.Fit.History == 0 && a.compact == nil && !p.Steady && len(p.Target.Integral) == 0 &&
+		p.ChangeWeight == nil && p.Disturbances == nil
+}
+
 // warnOfUncontrollableMode speaks up if the plant has an unstable mode that no input reaches. The
 // model is that of a linear plant, which only the methods that do not use data are shown.
 func (o *Outcome) warnOfUncontrollableMode(model lq.Model) {
 	p := o.Problem
-	if o.Fit.History > 0 || p.Steady || len(p.Target.Integral) > 0 {
+	if !o.onStatesAlone() {
 		return
 	}
 	sizes := slices.Concat(p.Collect.Protocol.Spread, p.Collect.Protocol.Amplitude)
@@ -142,10 +149,8 @@ func (o *Outcome) methodTrouble() string {
 // decide the gains.
 func (o *Outcome) warnOfRounding(ctx context.Context) {
 	p := o.Problem
-	if !p.Design.Method.UsesData() || o.Fit.Noise != nil || o.Fit.Pooling != nil || o.Fit.History > 0 ||
-		o.Guarantee != nil || p.Steady ||
-		len(p.Target.Integral) > 0 ||
-		o.Design.Status != lq.Optimal {
+	if !p.Design.Method.UsesData() || o.Fit.Noise != nil || o.Fit.Pooling != nil || !o.onStatesAlone() ||
+		o.Guarantee != nil || o.Design.Status != lq.Optimal {
 		return
 	}
 	rounding := o.Fit.Rounding(ctx, p.Cost, o.Design)

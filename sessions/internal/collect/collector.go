@@ -143,8 +143,9 @@ func (c *collector) run(ctx context.Context, e *record.Experiment) error {
 	}
 	length := c.Length(e)
 	simulator := &sim.Simulator{
-		Plant: c.Problem.Plant, Noise: e.Noise, Disturbance: e.Disturbance, Hidden: len(c.Problem.Hidden),
-		Seed: protocol.Seed,
+		Plant: disturbed(c.Problem, e.Number), Noise: e.Noise, Disturbance: e.Disturbance,
+		Hidden: len(c.Problem.Hidden),
+		Seed:   protocol.Seed,
 	}
 	var testbed sim.Testbed = simulator
 	if c.rig != nil {

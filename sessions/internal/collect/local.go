@@ -33,7 +33,8 @@ func sizesItself(s record.Set) bool {
 	_, nonlinear := p.Plant.(*sim.Nonlinear)
 	sizes := []problem.Key{problem.CollectSpread, problem.CollectAmplitude, problem.CollectSteps}
 	return nonlinear && p.Period > 0 && p.Collect.Automatic && !slices.ContainsFunc(sizes, p.Spec.Has) &&
-		!s.Measured() && len(p.Hidden) == 0 && !p.Data.HasHistory() && !p.Data.Mean && !p.Data.AutoCenter
+		!s.Measured() && len(p.Hidden) == 0 && !p.Data.Estimates() && p.Disturbances == nil && !p.Data.Mean &&
+		!p.Data.AutoCenter
 }
 
 func isNoisy(e record.Experiment) bool { return e.Noise != nil || e.Disturbance != nil }

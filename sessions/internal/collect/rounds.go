@@ -113,7 +113,8 @@ type review struct {
 // reviewData assesses the experiments if their number is ours to choose, and otherwise returns nil.
 func (r *rounds) reviewData(ctx context.Context) (*review, error) {
 	p := r.Problem
-	if !p.Collect.Automatic || p.Data.HasHistory() || slices.Min(p.Collect.Protocol.Amplitude) == 0 ||
+	if !p.Collect.Automatic || p.Data.Estimates() || p.Disturbances != nil ||
+		slices.Min(p.Collect.Protocol.Amplitude) == 0 ||
 		slices.Min(p.Collect.Protocol.Spread) == 0 && p.Period == 0 {
 		return nil, nil
 	}

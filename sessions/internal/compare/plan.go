@@ -136,9 +136,12 @@ func ownNoise(p *problem.Problem) float64 {
 func (plan Plan) Complete(s Subject) Plan {
 	p := s.Problem
 	if plan.Methods == nil {
-		needsModel := p.Data.HasHistory() || p.Steady || len(p.Target.Integral) > 0
 		plan.Methods = slices.DeleteFunc(problem.Methods(), func(m problem.Method) bool {
-			return !m.UsesData() || m.Learns() || needsModel && m.Traits().Basis != problem.OnFit
+			if !m.UsesData() || m.Learns() {
+				return true
+			}
+			_, refused := s.with(methodChange(m))
+			return refused != nil
 		})
 	}
 	if plan.Pooling == nil {

@@ -105,6 +105,9 @@ func (w Window) Cut(experiments []Experiment) (lq.Ensemble, []Start) {
 			starts = append(starts, Start{at, e.Offset() + first})
 		}
 	}
+	if p.Turns != nil {
+		w.unwrap(data.Runs)
+	}
 	if len(experiments) > 0 && experiments[0].Source == Simulated {
 		data.Noise, data.Disturbance = simulated, experiments[0].Disturbance // the settings may have changed since
 	}

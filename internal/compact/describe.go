@@ -1,0 +1,150 @@
+package compact
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"lqtui/internal/matrix"
+)
+
+// Gain is the steady change of each output for a change of 1 in each column of B.
+func (m *Model) Gain() *mat.Dense {
+	settling := matrix.Identity(m.Order(), m.Order())
+	settling.Sub(settling, m.A)
+	var states, gain mat.Dense
+	_ = states.Solve(settling, m.B) // the error is of the condition alone, or leaves zeros for an exact integrator
+	gain.Mul(m.C, &states)
+	return &gain
+}
+
+// GainDeviations is the standard deviation of each entry of the gain, over the drawn plants.
+func (f *Fit) GainDeviations() *mat.Dense {
+	var gains []*mat.Dense
+	for _, drawn := range f.Drawn() {
+		gains = append(gains, drawn.Gain())
+	}
+	deviations := mat.NewDense(f.Outputs(), len(f.Delays), nil)
+	deviations.Apply(func(i, j int, _ float64) float64 {
+		values := []float64{}
+		for _, gain := range gains {
+			values = append(values, gain.At(i, j))
+		}
+		if len(values) == 0 {
+			return 0
+		}
+		return stat.StdDev(values, nil)
+	}, deviations)
+	return deviations
+}
+
+// Mode is a natural motion that the inputs drive. A complex pair is one mode.
+type Mode struct {
+	Pole complex128
+	// Lag is the time constant in samples, which is negative for an unstable mode. Integrates says that it is too long
+	// for the data to tell from none.
+	Lag        float64
+	Integrates bool
+	// Frequency is the natural one, in radians a sample, and Damping is the ratio.
+	Frequency, Damping float64
+}
+
+// Rings reports whether the mode is a resonance.
+func (m Mode) Rings() bool { return imag(m.Pole) != 0 && math.Abs(m.Damping) < math.Sqrt2/2 }
+
+// Modes lists the slowest first. It leaves out those that carry next to nothing from the inputs to the outputs, since
+// they only shape the noise.
+func (f *Fit) Modes() (modes []Mode) {
+	const negligible = 0.01
+	var eigen mat.Eigen
+	p, n := f.best.predictor, f.Order()
+	if !eigen.Factorize(matrix.ToDense(&p.a), mat.EigenBoth) {
+		return nil
+	}
+	var left, right mat.CDense
+	eigen.LeftVectorsTo(&left)
+	eigen.VectorsTo(&right)
+	var effects []float64
+	for j, pole := range eigen.Values(nil) {
+		along := func(weights func(i int) complex128, vectors *mat.CDense) float64 {
+			var sum complex128
+			for i := range n {
+				sum += weights(i) * vectors.At(i, j)
+			}
+			return cmplx.Abs(sum)
+		}
+		seen, driven := 0.0, 0.0
+		for o := range p.c.Rows {
+			seen = math.Hypot(seen, along(func(i int) complex128 { return complex(p.c.At(o, i), 0) }, &right))
+		}
+		for input := range p.delays {
+			driven = math.Hypot(driven,
+				along(func(i int) complex128 { return complex(p.drive.At(i, p.c.Rows+input), 0) }, &left))
+		}
+		residue := seen * driven / along(func(i int) complex128 { return cmplx.Conj(left.At(i, j)) }, &right)
+		if rate := cmplx.Log(pole); imag(pole) > 0 || imag(pole) == 0 && real(pole) > 0 {
+			lag := -1 / real(rate)
+			modes = append(modes, Mode{
+				Pole: pole, Lag: lag, Integrates: imag(pole) == 0 && math.Abs(lag) > float64(f.data.longest())/3,
+				Frequency: cmplx.Abs(rate), Damping: -real(rate) / cmplx.Abs(rate),
+			})
+			effects = append(effects, residue*min(math.Abs(lag)+1, float64(f.data.longest())))
+			if modes[len(modes)-1].Integrates { // its effect grows without end, and would dwarf the others
+				effects[len(effects)-1] = math.Inf(int(math.Copysign(1, residue-1e-12)))
+			}
+		}
+	}
+	largest := 0.0
+	for _, effect := range effects {
+		if !math.IsInf(effect, 0) {
+			largest = max(largest, effect)
+		}
+	}
+	var kept []Mode
+	for at, mode := range modes {
+		if effects[at] > negligible*largest {
+			kept = append(kept, mode)
+		}
+	}
+	slices.SortFunc(kept, func(a, b Mode) int { return cmp.Compare(math.Abs(b.Lag), math.Abs(a.Lag)) })
+	return kept
+}
+
+// Rate is how fast an output ramps, for each sample, when a column of B is raised by 1. It reports false unless just
+// one of the modes integrates, and that gives nearly all of the gain.
+func (f *Fit) Rate(modes []Mode, output, column int) (rate float64, integrates bool) {
+	const nearlyAll = 0.8
+	if len(modes) == 0 || !modes[0].Integrates || len(modes) > 1 && modes[1].Integrates {
+		return 0, false
+	}
+	// The residue at the pole is found from just beside it.
+	const beside = 1e-9
+	shifted := matrix.Identity(f.Order(), f.Order())
+	shifted.Scale(real(modes[0].Pole)+beside, shifted)
+	shifted.Sub(shifted, f.A)
+	var states mat.VecDense
+	_ = states.SolveVec(shifted, f.B.ColView(column)) // the error is of the condition alone
+	rate = beside * mat.Dot(f.C.RowView(output), &states)
+	return rate, math.Abs(rate*modes[0].Lag) > nearlyAll*math.Abs(f.Gain().At(output, column))
+}
+
+// StepResponse has the outputs at each sample from 0 on, after a column of B is raised by 1 at sample 0.
+func (m *Model) StepResponse(column, samples int) []float64 {
+	x, next := make([]float64, m.Order()), make([]float64, m.Order())
+	outputs := make([]float64, 0, samples*m.Outputs())
+	for k := range samples {
+		for o := range m.Outputs() {
+			outputs = append(outputs, floats.Dot(m.C.RawRowView(o), x))
+		}
+		for i := 0; i < len(x) && k >= m.Delays[column]; i++ {
+			next[i] = floats.Dot(m.A.RawRowView(i), x) + m.B.At(i, column)
+		}
+		copy(x, next)
+	}
+	return outputs
+}

@@ -1,0 +1,97 @@
+package compact
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lqtui/internal/challenge"
+	"lqtui/internal/dense"
+	"lqtui/internal/par"
+)
+
+// Drawn lists plants that the data cannot tell from the model. It is nil if they are exact.
+func (f *Fit) Drawn() []*Model { return f.drawn() }
+
+func (f *Fit) draw() []*Model {
+	if f.Exact || f.factor == nil {
+		return nil
+	}
+	const checked, tries = 5000, 6
+	d, drawn := f.data.liveliest(checked), make([]*Model, challenge.Draws)
+	unknowns := float64(f.best.unknowns())
+	// A draw comes from the linearised fit. Where that is flat it can go further than the data allow, and is shortened.
+	allowed := d.score(f.best.predictor, f.best.skip(), &f.best.whitener).loss + unknowns + 5*math.Sqrt(2*unknowns)
+	par.Do(par.Workers(len(drawn), 1e4*float64(d.samples(0))), len(drawn), func(_, i int) {
+		random, step := rand.New(rand.NewPCG(uint64(i), 0xd4a3)), make([]float64, f.best.unknowns())
+		for j := range step {
+			step[j] = random.NormFloat64()
+		}
+		backSubstitute(f.factor, step)
+		p := f.best.predictor
+		for range tries {
+			if tried := f.withDrift(f.best.moved(step)); d.score(tried, p.skip(), &f.best.whitener).loss <= allowed {
+				p = tried
+				break
+			}
+			floats.Scale(0.6, step)
+		}
+		drawn[i] = f.data.inUnits(p, &f.best.noise, f.Disturbances)
+	})
+	return drawn
+}
+
+// Rivals are other models of the same data: first a richer one, and then any that the criterion can hardly tell from
+// this one. They have been fitted to the samples on which the order was chosen.
+func (f *Fit) Rivals() (rivals []*Model) {
+	const hardly, richer = 6, 2
+	own := slices.IndexFunc(f.Candidates, func(c Candidate) bool { return c.Order == f.Order() })
+	best := own
+	for at, c := range f.Candidates[own+1:] {
+		if at == 0 || (at < richer || c.Excess == 0) && c.Excess < f.Candidates[best].Excess {
+			best = own + 1 + at
+		}
+	}
+	picked := []int{best}
+	for at, c := range f.Candidates {
+		if at != best && at != own && c.Excess < min(hardly, f.Candidates[own].Excess+hardly) {
+			picked = append(picked, at)
+		}
+	}
+	for _, at := range picked {
+		s := f.found[f.Candidates[at].Order-1]
+		s, _, _ = f.data.withDriftFreed(f.data.score(s.predictor, s.skip(), &s.whitener))
+		rivals = append(rivals, f.data.inUnits(s.predictor, &f.best.noise, f.Disturbances))
+	}
+	return rivals
+}
+
+// Felt reports whether the data show that some input, not a disturbance, has an effect. A model that does without them
+// must predict worse than chance would have it.
+func (f *Fit) Felt(ctx context.Context) bool {
+	const checked, searching = 5000, 20 // the search over the delays gives chance some more
+	d := f.data.liveliest(checked)
+	chance := d.score(f.best.predictor, f.best.skip(), &f.best.whitener).loss + searching +
+		4*float64(f.Order()*f.Inputs())
+	still := *d
+	still.runs = slices.Clone(d.runs)
+	for i, r := range d.runs {
+		still.runs[i].u = make([]float64, len(r.u))
+		for at := 0; at < len(r.u); at += d.inputs {
+			copy(still.runs[i].u[at:], r.u[at:at+f.Disturbances])
+		}
+	}
+	return still.refine(ctx, still.score(f.best.predictor, f.best.skip(), &f.best.whitener), fullIterations,
+		chance).loss > chance
+}
+
+// uncertainty is the factor of J'J at a minimum, or nil.
+func (d *data) uncertainty(s *scored) *dense.Mat {
+	const rounding = 1e-11
+	gram, pull := d.normalEquations(s)
+	s.addSlowness(gram, pull)
+	return damped(gram, rounding)
+}
