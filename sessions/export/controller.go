@@ -10,6 +10,7 @@ import (
 	"lqtui/core/lq"
 	"lqtui/internal/compact"
 	"lqtui/internal/english"
+	"lqtui/internal/law"
 	"lqtui/sessions/report"
 	"lqtui/sessions/study"
 )
@@ -46,6 +47,8 @@ type controller struct {
 	// horizon counts the gains: in steady state it is the period.
 	n, m, horizon int
 	kind          centerKind
+	// feedback is the controller as it runs.
+	feedback *law.Feedback
 	// layout is that of the fit's measured signals and their history.
 	layout ident.Layout
 	// fit is nil unless the method uses data.
@@ -91,7 +94,7 @@ func newController(o *study.Outcome, path string) *controller {
 		description: report.Describe(o),
 		solution:    func() report.Solution { return report.NewSolution(o) },
 	}
-	c.layout = c.Controller.Layout()
+	c.layout, c.feedback = c.Controller.Layout(), c.Controller.Law()
 	if p.Design.Method.UsesData() {
 		c.fit, c.compact = o.Fit.Ident(), o.CompactFit()
 		c.layout.History, c.disturbances = c.fit.History, len(p.Disturbances) // known even if the method left no gains
@@ -145,7 +148,7 @@ func (c *controller) law() string {
 
 // defineZ says what the state of the gains and of the fit is made of.
 func (c *controller) defineZ() string {
-	if f := c.Controller.Law(); f.Observer != nil || f.PastInputs != f.PastStates {
+	if f := c.feedback; f.Observer != nil || f.PastInputs != f.PastStates {
 		return fmt.Sprintf("z = [x(k) and %s of it; %s of u; %s of the observer] as deviations",
 			english.Count(f.PastStates, "past sample"), english.Count(f.PastInputs, "past sample"),
 			english.Count(f.Observer.Size(), "state"))
@@ -166,7 +169,7 @@ func (c *controller) partsNamed(states, inputs []string) []string {
 	if c.Controller.Gains == nil {
 		return c.layout.Names(states, inputs)
 	}
-	return c.Controller.Law().Names(states, inputs)
+	return c.feedback.Names(states, inputs)
 }
 
 func (c *controller) warnings() []string { return study.Texts(c.Evidence.Findings) }

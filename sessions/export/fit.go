@@ -11,6 +11,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/internal/files"
+	"lqtui/internal/law"
 	"lqtui/sessions/export/internal/figure"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/report"
@@ -31,7 +32,9 @@ func newFitView(o *study.Outcome, path string) *fitView {
 	c := newController(o, path)
 	v := &fitView{controller: c, integrated: c.Controller.Integrated}
 	c.Controller.Nominal = c.Evaluation.Center
-	c.Controller.Integrated = nil
+	c.Controller.Integrated, c.feedback = nil, &law.Feedback{Estimator: law.Estimator{
+		States: c.n, Inputs: c.m, History: law.History{PastStates: c.layout.History, PastInputs: c.layout.History},
+	}}
 	c.kind = c.kindOfCenter()
 	return v
 }

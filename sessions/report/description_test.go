@@ -40,7 +40,7 @@ func TestOnlyTheAnalysisAddsTheSlowFacts(t *testing.T) {
 		t.Errorf("at once: %s", got)
 	}
 	d = d.Analyse(t.Context())
-	if got := labels(d); got != quick+" poles margins loop board" || len(d.Parts(TopicMargins)) != 2 {
+	if got := labels(d); got != quick+" poles margins robustness loop board" || len(d.Parts(TopicMargins)) != 2 {
 		t.Errorf("after the analysis: %s", got)
 	}
 }

@@ -99,7 +99,7 @@ func TestTheDefaultComparisonLeavesOutSlowMethods(t *testing.T) {
 		return names, c.Note
 	}
 	names, note := methods(opened(t, "flexible-joint"))
-	if len(names) != 1 || !strings.Contains(note, "history of 47") {
+	if len(names) != 1 || !strings.Contains(note, "would be slow") {
 		t.Errorf("with a long history: %v, %q", names, note)
 	}
 	if names, note := methods(opened(t, lag, "data.history=auto")); len(names) != 3 || note != "" {
