@@ -46,9 +46,9 @@ const (
 	// TwoPlants: one model cannot serve both run At.Run and the others. Size is the largest share of a run's
 	// motion that it misses.
 	TwoPlants
-	// DeadTime: Signal answers to Input only after about Count samples.
+	// DeadTime: Signal answers to Input only after about Count samples, which is at least 16.
 	DeadTime
-	// SmoothInput: Input has so few frequencies at a time that its own past foretells it.
+	// SmoothInput: Input is so smooth that its own past foretells it.
 	SmoothInput
 	// Swapped: the outputs foretell Input, and no input foretells an output.
 	Swapped
@@ -136,7 +136,8 @@ func (r *Report) screenSamples(ctx context.Context, s *series, period int) {
 		*r, mended = before, s.shifted(late)
 		r.screenReadings(ctx, mended)
 	}
-	r.Faults = slices.Concat(r.Faults, late, mended.twoPlants(ctx))
+	long := slices.DeleteFunc(slices.Clone(late), func(f Fault) bool { return f.Count < mostLags })
+	r.Faults = slices.Concat(r.Faults, long, mended.twoPlants(ctx))
 	m := mended.causalMoments(ctx, r.outliers)
 	if m == nil {
 		return

@@ -63,7 +63,7 @@ func (a *Analysis) describe(f screening.Fault) faultText {
 	case screening.BeyondLimits:
 		t.reason = say("%s passes limits.u in %s, and is %.6g at %s", u, english.Count(f.Count, "sample"), f.Value,
 			a.where(f.At))
-		t.advice = "design again, for the fit to take it as clipped"
+		t.advice = "change any setting to design again, and the fit will take it as clipped"
 		if a.spared(f) {
 			t.advice = "the fit takes it as clipped, so widen limits.u if the actuator did give that much"
 		}
@@ -85,7 +85,7 @@ func (a *Analysis) describe(f screening.Fault) faultText {
 		t.advice = "sample more slowly"
 	case screening.SmoothInput:
 		t.code = SmoothInput
-		t.reason = u + " has too few frequencies at a time for a history, as a chirp or a few sines have"
+		t.reason = u + " is too smooth to determine a history, as a chirp or a few sines are"
 		t.advice = "record steps or a PRBS"
 	case screening.Swapped:
 		t.code, t.reason = SwappedColumns, say("%s answers to the states, and no state answers to an input", u)
