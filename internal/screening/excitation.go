@@ -69,7 +69,7 @@ func (m *moments) followsOutputs(input int) bool {
 		// These bound the error of the law, over that of the input's own past: in any log, where the input could be a
 		// random test signal, and where rounding explains the error.
 		exact, exactIfRandom, rounded = 0.05, 1e-3, 0.7
-		// A longer law would take out no more than this of the variance that rounding leaves.
+		// A longer law does this much better only if the error has a pattern, as a set point has.
 		longer = 4
 	)
 	own, least := m.ownPast(input).variance, m.regress(input, m.beforeInputs).variance
@@ -80,7 +80,8 @@ func (m *moments) followsOutputs(input int) bool {
 	for order := 0; order <= min(highestOrder, m.lags); order++ {
 		law := m.regress(input, func(t term) bool { return m.beforeInputs(t) && t.lag <= order })
 		share := math.Sqrt(law.variance / own)
-		explained := share < bound || share < rounded && law.onlyRounding() && law.variance < longer*least
+		small := share < bound || share < rounded && law.onlyRounding()
+		explained := share < exactIfRandom || small && law.variance < longer*least
 		if explained && !m.jumps(law) && law.slowPoles(order) <= 1 {
 			return true
 		}

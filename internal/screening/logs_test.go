@@ -228,7 +228,7 @@ var examples = []example{
 	{"load steps on a fast plant", sound, func(b bench) ident.Ensemble {
 		return record(b.rows(), lags(b.between(0.3, 3)).fed(plus(b.levels(317, -1, 1))), b.test(), b.meter())
 	}},
-	{"knocks", sound, func(b bench) ident.Ensemble {
+	{"knocks", Upsets, func(b bench) ident.Ensemble {
 		knock := func(k int, u float64) float64 { return u + 10*b.NormFloat64()*float64(k%331/330) }
 		return record(b.rows(), lags(b.between(4, 40)).fed(knock), b.test(), b.meter())
 	}},
@@ -265,11 +265,40 @@ var examples = []example{
 			return y + 0.01*(b.ExpFloat64()-b.ExpFloat64())
 		})
 	}},
+	{"noise that is louder for a while", sound, func(b bench) ident.Ensemble {
+		return record(3000, b.process(), b.test(), func(k int, y float64) float64 {
+			return y + 0.002*b.NormFloat64()*(1+2*float64(k/2400))
+		})
+	}},
+	{"a quick motor that sticks as it turns", sound, func(b bench) ident.Ensemble {
+		return record(4000, motor(b.between(2, 4), 0.2), b.levels(20, -1, 1), b.noise(0.01))
+	}},
+	{"an encoder that flickers at rest", sound, func(b bench) ident.Ensemble {
+		return record(3000, lags(150), b.levels(1000, -1, 1), b.noise(0.015).then(rounded(0.1)))
+	}},
+	{"an encoder at a steady count a row", sound, func(b bench) ident.Ensemble {
+		toAndFro := func(k int, _ float64) float64 { return float64(1 - k/100%2*2) }
+		return record(3000, plant(same).summed(1), toAndFro, b.noise(0.18).then(rounded(1)))
+	}},
+	{"a pulse counter that is mostly at rest", sound, func(b bench) ident.Ensemble {
+		burst := func(k int, _ float64) float64 { return float64(k % 500 / 450) }
+		return record(3000, motor(3, 0.1), burst, func(_ int, y float64) float64 {
+			return y * (1 + 0.02*b.NormFloat64())
+		})
+	}},
+	{"one step amid a drift", sound, func(b bench) ident.Ensemble {
+		drift := func(k int, u float64) float64 { return u + 3*b.NormFloat64() }
+		step := func(k int, _ float64) float64 { return float64(k / 1000) }
+		return record(2000, lags(300).fed(drift), step, b.noise(0.01))
+	}},
 	{"steps in set point", sound, func(b bench) ident.Ensemble {
 		return b.loop(1, b.levels(200, -1, 1), same, same, b.meter())
 	}},
 	{"steps in set point, to the integral only", sound, func(b bench) ident.Ensemble {
 		return b.loop(0, b.levels(200, -1, 1), same, same, b.meter())
+	}},
+	{"steps in set point, to a slow integral", sound, func(b bench) ident.Ensemble {
+		return record(4000, lags(40, 2), pi(2, 0.02, 0, b.levels(500, -1, 1)), b.noise(0.03))
 	}},
 	{"steps in set point and load", sound, func(b bench) ident.Ensemble {
 		return b.loop(1, b.levels(200, -1, 1), plus(b.levels(317, -1, 1)), within(-1.5, 1.5), b.meter())
@@ -286,6 +315,10 @@ var examples = []example{
 	{"a dither", sound, func(b bench) ident.Ensemble {
 		return b.loop(1, constant(0), same, plus(b.test().then(times(b.between(0.03, 0.5)))), b.meter())
 	}},
+	{"a random dither", sound, func(b bench) ident.Ensemble {
+		dithered := pi(1, 0, 1, constant(0)).then(plus(held(1, b.NormFloat64).then(times(0.08))))
+		return record(4000, lags(10).fed(times(2)), dithered, b.noise(0.017))
+	}},
 	{"a thermostat", sound, func(b bench) ident.Ensemble {
 		target := b.levels(300, -0.5, 0.5)
 		relay := func(k int, y float64) float64 { return math.Copysign(1, target(k, y)-y) }
@@ -295,6 +328,10 @@ var examples = []example{
 		tau := b.between(10, 40)
 		return joined(record(b.rows(), lags(tau, 2), b.test(), b.meter()),
 			record(b.rows(), lags(tau, 2).fed(plus(constant(0.3))), pi(1, 1/tau, 1, b.levels(200, -1, 1)), b.meter()))
+	}},
+	{"a tenth more gain", sound, func(b bench) ident.Ensemble {
+		return joined(record(1000, lags(10), b.test(), b.noise(0.001)),
+			record(1000, lags(10).fed(times(1.1)), b.test(), b.noise(0.001)))
 	}},
 	{"many short runs", sound, func(b bench) (all ident.Ensemble) {
 		for range 30 {
@@ -319,6 +356,11 @@ var examples = []example{
 		clear(data.Runs[0].X[400:][:1+b.IntN(longestBurst)])
 		return data
 	}},
+	{"zeros from a converter near its top", Outliers, func(b bench) ident.Ensemble {
+		data := record(1000, lags(20).fed(times(15)), b.test(), b.noise(1).then(plus(constant(1005))).then(rounded(1)))
+		data.Runs[0].X[300], data.Runs[0].X[700] = 0, 0
+		return data
+	}},
 	{"a bad first row", Outliers, func(b bench) ident.Ensemble {
 		data := record(b.rows(), b.process(), b.test(), b.meter().then(plus(constant(20))))
 		data.Runs[0].X[0] = 0
@@ -335,6 +377,9 @@ var examples = []example{
 	}},
 	{"a sensor's ceiling", Clipped, func(b bench) ident.Ensemble {
 		return record(3000, b.process(), b.levels(60, -1, 1), b.meter().then(within(-9, 0.4)))
+	}},
+	{"peaks that are cut off", Clipped, func(b bench) ident.Ensemble {
+		return record(3000, lags(1), held(1, b.NormFloat64), b.noise(0.005).then(within(-9, 1.3)))
 	}},
 	{"a sensor's floor", Clipped, func(b bench) ident.Ensemble {
 		return record(3000, b.process(), b.levels(60, -1, 1), b.meter().then(within(-0.4, 9)))
@@ -405,6 +450,9 @@ var examples = []example{
 	{"a chirp", SmoothInput, func(b bench) ident.Ensemble {
 		return record(2000, b.process(), chirp(2000, 0.01, b.between(0.2, 1.2)).then(rounded(b.between(1e-6, 2e-3))),
 			b.meter())
+	}},
+	{"an exact sine", SmoothInput, func(b bench) ident.Ensemble {
+		return record(2000, lags(b.between(0.1, 0.5)), chirp(2000, 0.1, 0.1), sensor(same))
 	}},
 	{"swapped columns", Swapped, func(b bench) ident.Ensemble {
 		data := record(b.rows(), lags(b.between(3, 20)).fed(delay(b.IntN(4))), b.test(), b.noise(0.01))

@@ -60,9 +60,7 @@ func (m *moments) inputLeads(before, with fit, input int) bool {
 	if m.random(input) && !m.random(before.signal) {
 		return with.variance < (1-much)*before.variance && !m.followsOutputs(input)
 	}
-	// Feedback would move the input against the output, and the plant would answer against its first move.
-	agrees := with.weight(term{input, 0})*before.weight(term{input, 1}) > 0
-	return agrees && lead(m.gathered(m.regress(input, past)), m.gathered(before)) > direction
+	return lead(m.gathered(m.regress(input, past)), m.gathered(before)) > direction
 }
 
 // lead is how much likelier it is, in nats a sample, that b is a multiple of a plus something independent, than the

@@ -69,6 +69,24 @@ func TestTheZooHasOnlyItsOwnFaults(t *testing.T) {
 	}
 }
 
+func TestAClippedSensorIsFoundInEveryLogOfTheZoo(t *testing.T) {
+	for _, p := range zoo.Plants() {
+		for _, kind := range zoo.Usual {
+			if _, found := screen(t, p.Log(kind, 3).WithClippedSensor().Ensemble(), Known{}).Find(Clipped); !found {
+				t.Error(p.Name, kind)
+			}
+		}
+	}
+}
+
+func TestFrictionDoesNotMakeTwoPlantsOfTheServo(t *testing.T) {
+	p := zoo.Named("servo")
+	data := joined(p.Log(zoo.UnderPID, 0).Ensemble(), p.Log(zoo.PRBS, 10).Ensemble())
+	if r := screen(t, data, Known{}); r.Faults != nil {
+		t.Errorf("%+v", r.Faults)
+	}
+}
+
 func TestOutliersAreReplacedByWhatThePlantDid(t *testing.T) {
 	p := zoo.Named("spiky")
 	log := p.Log(zoo.PRBS, 0).WithDropouts(0)
