@@ -98,7 +98,8 @@ func (m *moments) movesBeyond(output int, level, side float64) bool {
 	held := shown(-entry.mean(), entry.variance()) ||
 		entry.weights > 0 && shown(exit.mean()-entry.mean(), exit.variance()+entry.variance())
 	if side < 0 || math.Abs(g.unscaled(level)) < negligible*g.spread { // zero is a floor from either side
-		return held && (shown(exit.mean(), exit.variance()) || left < inTime*depth)
+		mostlyAtRest := 2*count > float64(m.length())
+		return held && !mostlyAtRest && (shown(exit.mean(), exit.variance()) || left < inTime*depth)
 	}
 	noiseIsCut := usual > max(quanta*g.quantum, negligible) && 2*abrupt > len(stretches)
 	return held || noiseIsCut || squares > wild*wild*count

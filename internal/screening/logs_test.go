@@ -287,7 +287,7 @@ var examples = []example{
 		})
 	}},
 	{"one step amid a drift", sound, func(b bench) ident.Ensemble {
-		drift := func(k int, u float64) float64 { return u + 3*b.NormFloat64() }
+		drift := func(_ int, u float64) float64 { return u + 3*b.NormFloat64() }
 		step := func(k int, _ float64) float64 { return float64(k / 1000) }
 		return record(2000, lags(300).fed(drift), step, b.noise(0.01))
 	}},

@@ -111,6 +111,23 @@ func TestOutliersAreReplacedByWhatThePlantDid(t *testing.T) {
 	}
 }
 
+func TestAnOutlierIsJudgedBesideItsNeighbours(t *testing.T) {
+	for seed := range uint64(8) {
+		b := seeded(seed)
+		data := joined(record(4000, lags(9), b.test(), b.noise(0.002)), record(800, lags(9), b.test(), b.noise(0.007)))
+		if f, _ := screen(t, data, Known{}).Find(Outliers); f.Count > 2 {
+			t.Errorf("seed %d, a noisier log: %+v", seed, f)
+		}
+	}
+	b := seeded(9)
+	burst := b.prbs(5, 0.5, 1).then(func(k int, u float64) float64 { return u * float64(k/3400) })
+	data := record(4000, lags(9), burst, func(_ int, y float64) float64 { return y * (1 + 0.02*b.NormFloat64()) })
+	data.Runs[0].X[3700] += 0.2
+	if f, _ := screen(t, data, Known{}).Find(Outliers); f.Count != 1 || f.At.Sample != 3700 {
+		t.Errorf("after a long rest: %+v", f)
+	}
+}
+
 func TestExactDataAreCutAtAnOutlier(t *testing.T) {
 	data := record(600, lags(9, 3), seeded(1).test(), sensor(same))
 	data.Runs[0].X[200] += 0.5

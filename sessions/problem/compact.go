@@ -35,6 +35,7 @@ func (r *reader) order(p *Problem) {
 		d.Order = r.integer(DataOrder, 0, 1, compact.MaxOrder)
 	}
 	d.AutoCenter = d.AutoCenter || !r.Has(DataCenter)
+	d.DropOutliers = d.DropOutliers || !r.Has(DataOutliers)
 	for _, cell := range r.perSignal(DataDelay, names) {
 		delay := -1
 		if cell.IsSet() && !r.isAuto(cell) {
@@ -51,7 +52,10 @@ func (r *reader) order(p *Problem) {
 // angles reads a list of states in radians, or a table with the length of each one's turn.
 func (r *reader) angles(p *Problem) {
 	v := r.Get(Angles)
-	names := slices.Concat(v.names, v.Words())
+	names := v.Words()
+	if v.kind == table {
+		names = v.names
+	}
 	if v.kind == number {
 		r.fail(Angles, fmt.Sprintf("it must be a list of states, such as [%q], or { %s = 360 }", p.States[0],
 			quoteKey(p.States[0])))

@@ -29,7 +29,7 @@ func (a *Analysis) assessCompact(ctx context.Context) (err error) {
 	if a.Shortfall = a.compactShortfall(ctx, known); a.Shortfall != nil {
 		return nil
 	}
-	fit, err := compact.Identify(ctx, data, known)
+	fit, err := compact.Identify(ctx, a.withGaps(), known)
 	if errors.Is(err, compact.ErrNoModel) {
 		a.Shortfall = &lq.Shortfall{
 			Steps: lq.Steps{0}, Lack: ident.TooFew, Reason: err.Error(),

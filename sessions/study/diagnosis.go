@@ -32,6 +32,9 @@ func (o *Outcome) diagnose(ctx context.Context, shown Code) error {
 	p, t := o.Problem, &o.Trust
 	_, nonlinear := p.Plant.(*sim.Nonlinear)
 	fault, faulty := o.faultOf(shown)
+	if !faulty {
+		fault, faulty = o.screened.Find(screening.Swapped)
+	}
 	switch {
 	case faulty:
 		o.blame(fault)
@@ -77,12 +80,9 @@ func (o *Outcome) diagnoseData(ctx context.Context, shown Code) error {
 	onlyNoise := o.instruments != nil && o.instruments.Valid
 	unmoved := o.Measured() && t.Validation != nil && slices.Max(t.Validation.Scores) <= thresholds.LeastScore
 	slowest := o.signals().slowest
-	swap, swapped := o.screened.Find(screening.Swapped)
-	smooth, tooSmooth := o.smoothInput()
+	smooth, tooSmooth := o.screened.Find(screening.SmoothInput)
 	upset, upsets := o.screened.Find(screening.Upsets)
 	switch {
-	case swapped:
-		o.blame(swap)
 	case tooSmooth && pattern.Share <= thresholds.ClearPattern:
 		o.blame(smooth)
 	case offset:

@@ -21,21 +21,31 @@ type faultText struct {
 }
 
 func (t faultText) step() string {
-	var changes []string
+	var set, removed, steps []string
 	for _, change := range t.remedy {
 		if change.Value.IsSet() {
-			changes = append(changes, fmt.Sprintf("set %s = %s", change.Key, change.Value.TOML()))
+			set = append(set, fmt.Sprintf("%s = %s", change.Key, change.Value.TOML()))
 		} else {
-			changes = append(changes, "remove "+string(change.Key))
+			removed = append(removed, string(change.Key))
 		}
 	}
-	if changes == nil {
-		return t.advice
+	if set != nil {
+		steps = append(steps, "set "+strings.Join(set, ", "))
 	}
-	return strings.TrimSuffix(strings.Join(changes, " and ")+", or "+t.advice, ", or ")
+	if removed != nil {
+		steps[0] += " in place of " + strings.Join(removed, " and ")
+	}
+	if t.advice != "" {
+		steps = append(steps, t.advice)
+	}
+	return strings.Join(steps, ", or ")
 }
 
 func (t faultText) finding() Finding { return Finding{t.code, t.reason + "; " + t.step()} }
+
+func (t faultText) failure() string {
+	return "no design can be made from these data: " + t.finding().Text
+}
 
 // describe words a fault in the problem's own terms.
 func (a *Analysis) describe(f screening.Fault) faultText {
@@ -45,7 +55,7 @@ func (a *Analysis) describe(f screening.Fault) faultText {
 	switch f.Kind {
 	case screening.Wraps:
 		t.reason = say("%s is an angle that wraps: it jumps by %s, first at %s", y, turnText(f.Value), a.where(f.At))
-		t.advice = "unwrap it in the log"
+		t.remedy = []problem.Change{{Key: problem.Angles, Value: a.allAngles()}}
 	case screening.NoResponse:
 		t.reason = "the plant does not answer to the inputs, as if they stayed inside a dead band"
 		t.advice = a.largerInputs()
@@ -80,13 +90,18 @@ func (a *Analysis) describe(f screening.Fault) faultText {
 		t.reason = say("%s are not of one plant: no model predicts %s in both", a.oddRun(f.At.Run), y)
 		t.advice = "design from the data of one plant, at one operating point"
 	case screening.DeadTime:
-		t.reason = say("%s answers to %s only after about %d samples, and the model remembers %d", y, u, f.Count,
-			a.Fit.History)
-		t.advice = "sample more slowly"
+		t.reason = say("%s answers to %s only after about %d samples, ", y, u, f.Count)
+		if a.Problem.Data.Compact() {
+			t.reason += "which is far more than data.delay"
+			t.remedy = []problem.Change{{Key: problem.DataDelay, Value: problem.Text(problem.Auto)}}
+		} else {
+			t.reason += say("and the model has a history of %d", a.Fit.History)
+			a.adviseCompact(&t, "sample more slowly")
+		}
 	case screening.SmoothInput:
 		t.code = SmoothInput
 		t.reason = u + " is too smooth to determine a history, as a chirp or a few sines are"
-		t.advice = "record steps or a PRBS"
+		a.adviseCompact(&t, "record steps or a PRBS")
 	case screening.Swapped:
 		t.code, t.reason = SwappedColumns, say("%s answers to the states, and no state answers to an input", u)
 		t.advice = "check that states and inputs are not swapped"
@@ -106,6 +121,60 @@ func (a *Analysis) adviseDropping(t *faultText, f screening.Fault, otherwise str
 	}
 	t.remedy = []problem.Change{{Key: problem.DataOutliers, Value: problem.Text(problem.DropOutliers)}}
 	t.advice = otherwise
+}
+
+// adviseCompact asks for a compact model, without the settings that rule one out. If the problem still cannot have one,
+// the other advice stands.
+func (a *Analysis) adviseCompact(t *faultText, otherwise string) {
+	p := a.Problem
+	changes := []problem.Change{{Key: problem.DataOrder, Value: problem.Text(problem.Auto)}}
+	method := p.Design.Method.Traits()
+	for _, setting := range []struct {
+		key     problem.Key
+		hinders bool
+	}{
+		{problem.DataHistory, true}, {problem.DataCenter, p.Data.Mean}, {problem.DesignFormulation, p.Design.Printed()},
+		{problem.DesignMethod, method.Basis != problem.OnFit || method.Guarantees}, {problem.DesignCaution, true},
+		{problem.CostQi, p.Steady},
+	} {
+		if setting.hinders && p.Spec.Has(setting.key) {
+			changes = append(changes, problem.Change{Key: setting.key})
+		}
+	}
+	state, err := a.State.Apply(&Edit{Set: changes})
+	if err == nil {
+		_, err = state.Setup(a.Setup)
+	}
+	if t.remedy = changes; err != nil {
+		t.remedy, t.advice = nil, otherwise
+	}
+}
+
+// allAngles is the value of angles for those that it has, and those that were found to wrap.
+func (a *Analysis) allAngles() problem.Value {
+	p := a.Problem
+	turns := make([]float64, len(p.States))
+	copy(turns, p.Turns)
+	for _, f := range a.screened.Faults {
+		if f.Kind == screening.Wraps {
+			turns[f.Signal] = f.Value
+		}
+	}
+	var inRadians []string
+	var table problem.Value
+	for i, turn := range turns {
+		switch turn {
+		case 0:
+		case 2 * math.Pi:
+			inRadians, table = append(inRadians, p.States[i]), table.With(p.States[i], problem.Text("2*pi"))
+		default:
+			table = table.With(p.States[i], problem.Number(turn))
+		}
+	}
+	if slices.ContainsFunc(turns, func(turn float64) bool { return turn != 0 && turn != 2*math.Pi }) {
+		return table
+	}
+	return problem.List(inRadians, problem.Text)
 }
 
 func (a *Analysis) largerInputs() string {

@@ -8,6 +8,7 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/core/sdp"
 	"lqtui/internal/screening"
 	"lqtui/internal/verdict"
 	"lqtui/sessions/internal/record"
@@ -22,6 +23,8 @@ type screened struct {
 	// data has no sample missing. For each of its runs, sources has the position in starts, or is nil if they agree.
 	data    lq.Ensemble
 	sources []int
+	// gapped has NaN for the readings that data has replaced or cut out.
+	gapped lq.Ensemble
 	// mended says that the data differ from the records, and refused that a fault alone makes them fall short.
 	mended, refused bool
 }
@@ -33,19 +36,29 @@ func (a *Analysis) screen(ctx context.Context, stored *Summary) (err error) {
 	if p.Design.Method.Learns() {
 		return nil
 	}
-	if s.data, s.starts = record.WindowOf(p).Cut(a.Active); !a.Measured() {
+	s.data, s.starts = record.WindowOf(p).Cut(a.Active)
+	if s.gapped = s.data; !a.Measured() {
 		return nil
 	}
-	if s.Report, err = screening.Screen(ctx, s.data, screening.Known{Limits: p.Limits.U}); err != nil {
+	known := screening.Known{Limits: p.Limits.U, Disturbances: len(p.Disturbances)}
+	if s.Report, err = screening.Screen(ctx, s.data, known); err != nil {
 		return err
 	}
 	if s.mended = (stored == nil || stored.Mended) && slices.ContainsFunc(s.Faults, a.mendable); !s.mended {
 		return nil
 	}
-	if s.data = s.Limited(s.data); p.Data.DropOutliers {
-		s.data, s.sources = s.Bridged(s.data)
+	limited := s.Limited(s.data)
+	if s.data, s.gapped = limited, limited; p.Data.DropOutliers {
+		s.data, s.sources = s.Bridged(limited)
+		s.gapped = s.Blanked(limited)
 	}
 	return nil
+}
+
+// withGaps is what a compact model is fitted to, since that can do without a reading.
+func (a *Analysis) withGaps() lq.Ensemble {
+	data, _ := record.WindowOf(a.Problem).Centred(a.screened.gapped)
+	return record.Exogenous(data, len(a.Problem.Disturbances))
 }
 
 func (a *Analysis) mendable(f screening.Fault) bool {
@@ -101,9 +114,21 @@ func (a *Analysis) harms(f screening.Fault) bool {
 	case faultCodes[f.Kind] == "" || a.spared(f):
 		return false
 	case f.Kind == screening.DeadTime:
+		return a.missesDeadTime(f)
+	case f.Kind == screening.NoResponse: // a compact model has passed a keener test of this
+		return a.compact == nil
+	}
+	return !exact
+}
+
+// missesDeadTime reports whether the model cannot hold one. The states of a compact model can stand for a part of it.
+func (a *Analysis) missesDeadTime(f screening.Fault) bool {
+	p := a.Problem
+	if !p.Data.Compact() {
 		return f.Count > a.Fit.History
 	}
-	return !exact || f.Kind == screening.NoResponse
+	given := p.Data.Delays[f.Input-len(p.States)]
+	return given >= 0 && 2*given < f.Count
 }
 
 // faults are the evidence of screening.
@@ -132,17 +157,15 @@ func (a *Analysis) faultOf(cause Code) (screening.Fault, bool) {
 	return screening.Fault{}, false
 }
 
-// smoothInput finds an input whose lags are too much alike for a history.
-func (a *Analysis) smoothInput() (screening.Fault, bool) {
-	return a.screened.Find(screening.SmoothInput)
-}
-
 // culprit is the fault that would explain why there is no fit or no design.
 func (a *Analysis) culprit() (screening.Fault, bool) {
-	if f, found := a.faultOf(thresholds.JudgeFaults(a.faults()).Cause); found || a.Fit.History == 0 {
+	if f, found := a.faultOf(thresholds.JudgeFaults(a.faults()).Cause); found {
+		return f, true
+	}
+	if f, found := a.screened.Find(screening.Swapped); found || a.Fit.History == 0 {
 		return f, found
 	}
-	return a.smoothInput()
+	return a.screened.Find(screening.SmoothInput)
 }
 
 // dull reports whether a fault is cured by a better experiment, and not by a better log of the same one.
@@ -159,9 +182,17 @@ func (a *Analysis) blameShortfall() {
 	if found && f.Kind == screening.NoResponse && a.Shortfall == nil {
 		a.Shortfall, a.screened.refused = &lq.Shortfall{Steps: lq.Steps{0}, Lack: ident.StateUnexcited}, true
 	}
-	if found && dull(f) && f.Kind != screening.SmoothInput && a.Shortfall != nil && a.Shortfall.Lack != ident.TooFew {
-		said := a.describe(f)
-		a.Shortfall.Reason, a.Shortfall.Advice = said.reason, said.step()
+	short := a.Shortfall
+	if !found || short == nil || short.Lack == ident.TooFew {
+		return
+	}
+	switch said := a.describe(f); {
+	case f.Kind == screening.SmoothInput: // the shortfall has said so, and how long a history would do
+		if said.advice = ""; said.remedy != nil {
+			short.Advice += ", or " + said.step()
+		}
+	case dull(f) || a.Fit.Shortfall() == nil: // no other fault lowers the rank
+		short.Reason, short.Advice = said.reason, said.step()
 	}
 }
 
@@ -175,7 +206,16 @@ func (a *Analysis) blameFailure(err error) error {
 	if dull(f) {
 		return &lq.Shortfall{Steps: lq.Steps{0}, Lack: ident.InputUnexcited, Reason: said.reason, Advice: said.step()}
 	}
-	return fmt.Errorf("%w: no design can be made from these data: %s; %s", ErrUsage, said.reason, said.step())
+	return fmt.Errorf("%w: %s", ErrUsage, said.failure())
+}
+
+// faultTrouble is likewise for a solver that found no gains. It is empty if there is no fault to blame.
+func (o *Outcome) faultTrouble() string {
+	f, found := o.culprit()
+	if !found || o.Usable() || !o.Problem.Design.Method.UsesData() || o.Design.Solver == sdp.IterationLimit {
+		return ""
+	}
+	return o.describe(f).failure()
 }
 
 // blame makes a fault the cause of the verdict, which then says what its finding said.
@@ -191,8 +231,11 @@ func (o *Outcome) blame(f screening.Fault) {
 // faultFindings tell of the faults that were mended, and of those that matter.
 func (a *Analysis) faultFindings() (findings []Finding) {
 	for _, f := range a.screened.Faults {
-		if a.spared(f) || a.matters(f) && (a.Shortfall == nil || !dull(f)) {
-			findings = append(findings, a.describe(f).finding())
+		if !a.spared(f) && !a.matters(f) {
+			continue
+		}
+		if said := a.describe(f); a.Shortfall == nil || a.Shortfall.Reason != said.reason {
+			findings = append(findings, said.finding())
 		}
 	}
 	return findings

@@ -18,7 +18,7 @@ import (
 	"lqtui/sessions/study"
 )
 
-const byHistory = `history = "auto"`
+const byHistory, byOrder = `history = "auto"`, `order = "auto"`
 
 // fromZoo opens a careful user's problem for a log.
 func fromZoo(t testing.TB, p *zoo.Plant, log zoo.Record, tuning zoo.Tuning, model string) *study.State {
@@ -69,6 +69,49 @@ func TestEachFaultOfTheZooHasItsCause(t *testing.T) {
 	}
 }
 
+func wantGood(t *testing.T, p *zoo.Plant, o *study.Outcome, tuning zoo.Tuning) {
+	t.Helper()
+	wantVerdict(t, o, study.Supported, "")
+	if cost := overPID(p, o, tuning); cost > 1.05 {
+		t.Errorf("%s: it costs %.3g times the PID's", p.Name, cost)
+	}
+}
+
+func TestACompactModelDoesWithoutWrongReadings(t *testing.T) {
+	maglev, thermal := zoo.Named("maglev"), zoo.Named("thermal")
+	lost := maglev.Log(zoo.PRBS, 1).WithDropouts(1)
+	wantGood(t, maglev, solved(t, fromZoo(t, maglev, lost, zoo.Calm, byOrder)), zoo.Calm)
+	clipped := fromZoo(t, thermal, thermal.Log(zoo.Steps, 1).WithClippedSensor(), zoo.Brisk, byOrder)
+	wantGood(t, thermal, solved(t, clipped), zoo.Brisk)
+	wantCause(t, solved(t, must(clipped.Apply(changes("data.outliers=keep")))(t)), study.ClippedSensor)
+}
+
+func TestAChirpTakesACompactModel(t *testing.T) {
+	servo, thermal := zoo.Named("servo"), zoo.Named("thermal")
+	o := solved(t, fromZoo(t, servo, servo.Log(zoo.Chirp, 1), zoo.Calm, byHistory))
+	wantCause(t, o, study.SmoothInput, `data.order = "auto"`)
+	wantGood(t, servo, remedied(t, o), zoo.Calm)
+
+	for _, history := range []string{byHistory, "history = 40"} {
+		_, err := assessed(t, fromZoo(t, thermal, thermal.Log(zoo.Chirp, 1), zoo.Calm, history)).Solve(t.Context(), nil)
+		if short, ok := errors.AsType[*lq.Shortfall](err); !ok || !strings.Contains(short.Advice, "data.order") {
+			t.Errorf("%s: %v", history, err)
+		}
+	}
+}
+
+func TestASolverThatFailsOnFaultyDataBlamesThem(t *testing.T) {
+	p := zoo.Named("quad-tank")
+	o, err := assessed(t, fromZoo(t, p, p.Log(zoo.Holding, 1), zoo.Calm, byHistory)).Solve(t.Context(), nil)
+	said := fmt.Sprint(err)
+	if err == nil {
+		said = o.Trouble() + o.Trust.Reason
+	}
+	if !strings.Contains(said, "nothing but feedback") {
+		t.Error(said)
+	}
+}
+
 // unitLag has a gain of 1.
 func unitLag(pole, noise float64) truth {
 	return truth{
@@ -95,6 +138,60 @@ func TestFeedthroughIsCuredByItsAdvice(t *testing.T) {
 	wantVerdict(t, solved(t, fromRuns(t, []lq.Run{{X: run.X[:1499], U: run.U[1:]}})), study.Supported, "")
 }
 
+func TestALongDeadTimeTakesACompactModel(t *testing.T) {
+	plant, random := unitLag(0.99, 0.005).delayed(80), rand.New(rand.NewPCG(5, 2))
+	runs := []lq.Run{plant.record(random, 4000, levels(random, 1, 60))}
+	o := solved(t, fromRuns(t, runs, "cost.R=0.1", "target.x=[0.3]", "target.integral=x1"))
+	wantCause(t, o, study.DeadTime, "about 80 samples")
+	o = remedied(t, o)
+	wantVerdict(t, o, study.Supported, "")
+	run, y, pending := o.Controller().Reset(), 0.0, make([]float64, 80)
+	for k := range 1500 {
+		pending = append(pending, run.Step([]float64{y})[0])
+		y = 0.99*y + 0.01*pending[k]
+	}
+	wantNear(t, "the output", y, 0.3, 0.01)
+
+	a := assessed(t, must(o.State.Apply(changes("data.delay=10", "data.order=2")))(t))
+	if said := fmt.Sprint(a.Ready(), a.Remarks()); !strings.Contains(said, `set data.delay = "auto"`) {
+		t.Error(said)
+	}
+}
+
+func TestAnAngleThatWrapsIsNamed(t *testing.T) {
+	plant := held(mat.NewDense(2, 2, []float64{0, 1, 0, -5}), mat.NewDense(2, 1, []float64{0, 10}), 0.02, 2)
+	plant.sensor = []float64{0.002, 0.02}
+	for turn, angles := range map[float64]string{2 * math.Pi: `["x1"]`, 360: "{ x1 = 360 }"} {
+		random := rand.New(rand.NewPCG(6, 2))
+		run := plant.record(random, 2000, levels(random, 1, 40))
+		for at := 0; at < len(run.X); at += 2 {
+			run.X[at] = math.Remainder(run.X[at]*turn/(2*math.Pi), turn)
+		}
+		o := solved(t, logged(t, []lq.Run{run}, 2, 1, "horizon=inf", "data.order=2"))
+		wantCause(t, o, study.WrappedAngle, "set angles = "+angles)
+		o = remedied(t, o)
+		wantVerdict(t, o, study.Supported, "")
+		o = solved(t, must(o.State.Apply(changes(fmt.Sprintf("target.x={x1=%g}", 0.45*turn))))(t))
+		if u := o.Controller().Reset().Step([]float64{-0.45 * turn, 0})[0]; u >= 0 {
+			t.Errorf("a turn of %g: the input is %g, which is the long way round", turn, u)
+		}
+	}
+}
+
+func TestLoadStepsAreNotCalledNoise(t *testing.T) {
+	random, load := rand.New(rand.NewPCG(7, 2)), 0.0
+	run, test := lq.Run{X: []float64{0}}, levels(random, 1, 1)
+	for k := range 300 {
+		if k%70 == 69 {
+			load = 3 * random.NormFloat64()
+		}
+		run.U = append(run.U, 0.05*test(k, nil)[0])
+		run.X = append(run.X, 0.5*run.X[k]+run.U[k]+load+0.001*random.NormFloat64())
+	}
+	o := solved(t, fromRuns(t, []lq.Run{run}, "cost.R=1e-4", "data.history=3"))
+	wantCause(t, o, study.Unexplained, "other than noise")
+}
+
 func TestTwoPlantsAreNamed(t *testing.T) {
 	random, plant := rand.New(rand.NewPCG(2, 2)), unitLag(0.9, 0.01)
 	var runs []lq.Run
@@ -109,11 +206,11 @@ func TestAPlantThatNeverMovesFallsShort(t *testing.T) {
 	for _, noise := range []float64{0, 0.01} {
 		random := rand.New(rand.NewPCG(3, 2))
 		run := unitLag(0.9, noise).geared(0).record(random, 800, levels(random, 1, 9))
-		for _, history := range []string{"0", "auto"} {
-			err := assessed(t, fromRuns(t, []lq.Run{run}, "data.history="+history)).Ready()
+		for _, model := range []string{"data.history=0", "data.history=auto", "data.order=auto"} {
+			err := assessed(t, fromRuns(t, []lq.Run{run}, model)).Ready()
 			short, ok := errors.AsType[*lq.Shortfall](err)
 			if !ok || !strings.Contains(short.Advice, "larger amplitude") {
-				t.Errorf("noise %g, history %s: %v", noise, history, err)
+				t.Errorf("noise %g, %s: %v", noise, model, err)
 			}
 		}
 	}
@@ -126,7 +223,9 @@ func TestAFaultOutranksTheFailureThatItCauses(t *testing.T) {
 	if _, err := assessed(t, state).Solve(t.Context(), nil); !strings.Contains(fmt.Sprint(err), "sample 503") {
 		t.Fatal(err)
 	}
-	wantVerdict(t, solved(t, must(state.Apply(changes("data.outliers=drop")))(t)), study.Supported, "")
+	for _, setting := range []string{"data.outliers=drop", "data.order=auto"} {
+		wantVerdict(t, solved(t, must(state.Apply(changes(setting)))(t)), study.Supported, "")
+	}
 }
 
 // overdriven is the log of a lag whose actuator gives no more than ±1.
@@ -149,6 +248,9 @@ func TestCommandsPastTheLimitsAreFittedAsClipped(t *testing.T) {
 	if len(found(o, study.ClippedInput)) != 1 {
 		t.Error(o.Warnings)
 	}
+	compact := solved(t, must(state.Apply(changes("data.order=auto")))(t))
+	wantVerdict(t, compact, study.Supported, "")
+	wantNear(t, "the compact model's gain", compact.CompactFit().C.At(0, 0)*compact.CompactFit().B.At(0, 0), 0.1, 0.01)
 	for setting, same := range map[string]bool{"cost.R=7": true, "limits.u=2": false, "limits.u=99": false} {
 		if other := must(must(state.Apply(changes(setting)))(t).Setup(nil))(t); other.SameData(o.Setup) != same {
 			t.Errorf("%s: the data are the same: %v", setting, !same)
@@ -179,7 +281,7 @@ func BenchmarkDirtyLogs(b *testing.B) {
 		"clipped":  func(r zoo.Record, _ uint64) zoo.Record { return r.WithClippedSensor() },
 		"late":     func(r zoo.Record, _ uint64) zoo.Record { return r.WithLateInput() },
 	}
-	for name, model := range map[string]string{"history": byHistory, "drop": byHistory + "\noutliers = \"drop\""} {
+	for name, model := range map[string]string{"history": byHistory, "order": byOrder} {
 		for fault, spoil := range faults {
 			b.Run(name+"/"+fault, func(b *testing.B) {
 				for b.Loop() {

@@ -177,6 +177,8 @@ func TestRealLogs(t *testing.T) {
 				wantVerdict(t, o, study.Supported, "")
 			} else {
 				wantVerdict(t, o, study.Refuted, study.SmoothInput)
+				// A compact model then asks for a gentler loop.
+				wantVerdict(t, remedied(t, remedied(t, o)), study.Supported, "")
 			}
 		})
 	}

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -90,7 +91,7 @@ func (o *Outcome) Trouble() string {
 	} else if o.Learning != nil {
 		return "the design is " + o.Trust.Sentence()
 	}
-	if trouble := o.methodTrouble(); trouble != "" {
+	if trouble := cmp.Or(o.faultTrouble(), o.methodTrouble()); trouble != "" {
 		return trouble
 	}
 	d, options := o.Design, o.Problem.Design.Options

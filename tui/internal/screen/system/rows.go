@@ -118,7 +118,7 @@ func (fs plantFields) data() []form.Row {
 		advanced(
 			fs.Gaps(),
 			fs.Resample(),
-			fs.Choice(problem.DataOutliers, "drop keeps outliers and clipped readings from the fit."),
+			fs.Outliers(),
 			form.NewRow("axes", fs.text(problem.DataAxes, "none",
 				"The order of an array's axes where their sizes leave it in doubt, such as state, step, experiment.")),
 		),

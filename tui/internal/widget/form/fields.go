@@ -79,8 +79,12 @@ func (fs Builder) Count(key problem.Key, now, least, most int, hint string) Row 
 
 // Choice is a setting that is one of some words.
 func (fs Builder) Choice(key problem.Key, hint string) Row {
+	return fs.choice(key, key.Choices()[0], hint)
+}
+
+func (fs Builder) choice(key problem.Key, standard, hint string) Row {
 	choices := key.Choices()
-	fd := fs.Setting(key, choices[0], hint)
+	fd := fs.Setting(key, standard, hint)
 	fd.Step = func(steps int) []problem.Change {
 		at := slices.Index(choices, fd.Value) + widget.Clamp(steps, -1, 1)
 		return Change(key, problem.Text(choices[(at+2*len(choices))%len(choices)]))
@@ -183,6 +187,15 @@ func (fs Builder) History() Row {
 // Gaps is the row of data.gaps.
 func (fs Builder) Gaps() Row {
 	return fs.Choice(problem.DataGaps, "split cuts a logged run at its gaps and missing values.")
+}
+
+// Outliers is the row of data.outliers.
+func (fs Builder) Outliers() Row {
+	standard := problem.KeepOutliers
+	if fs.Has(problem.DataOrder) {
+		standard = problem.DropOutliers
+	}
+	return fs.choice(problem.DataOutliers, standard, "drop leaves outliers and clipped readings out of the fit.")
 }
 
 // Resample is the row of data.resample.
