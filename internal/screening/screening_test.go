@@ -112,12 +112,15 @@ func TestOutliersAreReplacedByWhatThePlantDid(t *testing.T) {
 }
 
 func TestAnOutlierIsJudgedBesideItsNeighbours(t *testing.T) {
-	for seed := range uint64(8) {
+	alarms := 0
+	for seed := range uint64(20) {
 		b := seeded(seed)
 		data := joined(record(4000, lags(9), b.test(), b.noise(0.002)), record(800, lags(9), b.test(), b.noise(0.007)))
-		if f, _ := screen(t, data, Known{}).Find(Outliers); f.Count > 2 {
-			t.Errorf("seed %d, a noisier log: %+v", seed, f)
-		}
+		f, _ := screen(t, data, Known{}).Find(Outliers)
+		alarms += f.Count
+	}
+	if alarms > 1 {
+		t.Errorf("%d outliers in logs that are only noisier than others", alarms)
 	}
 	b := seeded(9)
 	burst := b.prbs(5, 0.5, 1).then(func(k int, u float64) float64 { return u * float64(k/3400) })
