@@ -11,7 +11,7 @@ func TestTheAnalysisFollowsTheWeights(t *testing.T) {
 	d.keys("a 4 A")
 	d.want("Margins at voltage", "62.6° at", "Gain (dB) vs Hz", "K(0) on the design's model")
 	d.keys("right tab")
-	d.want("Step at voltage", "Sensor noise")
+	d.want("Load step at voltage", "Sensor noise")
 	if strings.Contains(d.text(), "62.6°") {
 		t.Errorf("the phase margin has not moved with R:\n%s", d.text())
 	}

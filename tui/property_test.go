@@ -32,7 +32,8 @@ var (
 		"horizon=3", "period=1", "collect.noise=0.1", "collect.experiments=1", "design.method=riccati", "plant.A=50",
 		"data.start=2", "open dc-motor", "data.history=2", "data.history=auto", "data.center=auto", "x2",
 		"inf", "none", "horizon=inf", "target.x=1", "target.x=sin(k)", "target.integral=x1", "limits.u=0.5",
-		"limits.x=0.1", "design.method=learn",
+		"limits.x=0.1", "design.method=learn", "data.order=2", "data.order=", "data.delay=3", "cost.Rd=1",
+		"design.load_noise=0.1", "angles=x1", "disturbances=w",
 	}
 )
 
@@ -70,6 +71,17 @@ func TestRandomUseNeverBreaksATask(t *testing.T) {
 			m.keys("a 4 p t right")
 			m.want("(1)")
 			m.play(seed, 120)
+		})
+	}
+}
+
+func TestRandomUseNeverBreaksAnObserver(t *testing.T) {
+	for seed := range *seeds / 4 {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			m := &monkey{driver: drive(t, ""), Rand: rand.New(rand.NewPCG(uint64(seed), 4))}
+			m.openText(fmt.Sprintf(twoTanks, "[[1, 0.2, 0.5], [0.1, 1, 0]]", "disturbances = [\"w\"]\ndata.order = 2"))
+			m.keys("a v 4 p " + []string{"2", "4", "1"}[seed%3])
+			m.play(seed, 100)
 		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"lqtui/internal/testenv"
 	"lqtui/sessions"
+	"lqtui/sessions/problem"
 )
 
 var update = flag.Bool("update", false, "rewrite the tables in docs/keys.md")
@@ -53,6 +54,12 @@ func keyReference(t *testing.T) string {
 	}
 	groups = slices.Insert(groups, slices.IndexFunc(groups, func(g keyGroup) bool { return g.title == "Solve" }),
 		keyGroup{"Learn", d.tabs.screens[learnEntry.name].Bindings()})
+	d.tabs.Set(problem.Change{Key: problem.DataOrder, Value: problem.Text(problem.Auto)})
+	collect := d.tabs.screenOf(collectTab)
+	collect.Bindings()[0].Run(0)
+	collect.Bindings()[0].Run(0) // from the fit, by way of the data
+	groups = slices.Insert(groups, slices.IndexFunc(groups, func(g keyGroup) bool { return g.title == "Collect: fit" }),
+		keyGroup{"Collect: model", collect.Bindings()[1:]})
 	if err := os.WriteFile("log.csv", []byte("x1,u1\n1,2\n3,-1\n2,4\n5,0\n"), 0o644); err != nil {
 		t.Fatal(err)
 	}

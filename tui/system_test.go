@@ -81,22 +81,21 @@ func TestEverySettingCanBeTypedIntoItsRow(t *testing.T) {
 	typed := map[problem.Key]string{
 		problem.States: "a, b, c", problem.Inputs: "v", problem.PlantHidden: "current",
 		problem.TargetIntegral: "angle", problem.PlantFile: "table.csv", problem.DataFiles: "log.csv",
-		problem.TargetFile: "log.csv", problem.DataAxes: "state, step",
+		problem.TargetFile: "log.csv", problem.DataAxes: "state, step", problem.Disturbances: "wind",
+	}
+	// Some rows are there only beside other settings.
+	beside := map[problem.Key][]string{
+		problem.CostQi: {"target.integral=angle"}, problem.DataDelay: {"data.order=3"},
+		problem.DesignLoadNoise: {"data.order=3", "horizon=inf", "target.integral=angle"},
 	}
 	for _, key := range problem.Keys() {
 		t.Run(string(key), func(t *testing.T) {
-			d := drive(t, cmp.Or(plants[key], "dc-motor"))
+			d := drive(t, cmp.Or(plants[key], "dc-motor"), beside[key]...)
 			writeTables(t)
 			before := d.setting(key)
 			d.keys("m")
-			screen := d.tabs.screen().(*system.Screen)
-			for screen.Field().Key != key {
-				at := screen.List.At
-				if d.keys("down"); screen.List.At == at {
-					t.Fatal("it has no row")
-				}
-			}
-			if screen.Field().Row == 0 {
+			d.goTo(key)
+			if d.tabs.screen().(*system.Screen).Field().Row == 0 {
 				d.want("▸ " + key.Label() + " ")
 			}
 			text := cmp.Or(typed[key], "3")

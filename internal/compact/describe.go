@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"lqtui/internal/linear"
 	"lqtui/internal/matrix"
 )
 
@@ -147,4 +148,18 @@ func (m *Model) StepResponse(column, samples int) []float64 {
 		copy(x, next)
 	}
 	return outputs
+}
+
+// FrequencyResponse is that from a column of B to an output, at frequencies in radians a sample. It leaves out the
+// dead time, which only adds to the phase.
+func (m *Model) FrequencyResponse(column, output int, frequencies []float64) []complex128 {
+	n := m.Order()
+	next, out := &mat.Dense{}, mat.NewDense(1, n+1, append(mat.Row(nil, output, m.C), 0))
+	next.Augment(m.A, m.B.ColView(column))
+	path := linear.System{Layout: linear.Layout{Inputs: 1, Own: n}, Next: []*mat.Dense{next}, Out: []*mat.Dense{out}}
+	response := make([]complex128, len(frequencies))
+	for i, frequency := range frequencies {
+		response[i] = path.At(frequency)[0][0]
+	}
+	return response
 }

@@ -194,7 +194,6 @@ func Complete(typed string) []string {
 
 // labels are those of the settings that the last part of their key does not name well.
 var labels = map[Key]string{
-	Disturbances:        "disturbed",
 	PlantNext:           "equation",
 	PlantRate:           "equation",
 	PlantFile:           "plant file",

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"lqtui/internal/compact"
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/study"
 )
@@ -75,6 +76,12 @@ func newModel(a *study.Analysis) *Model {
 	return m
 }
 
+// Drives counts a problem's inputs, and any disturbances.
+func Drives(p *problem.Problem) string {
+	return english.Count(len(p.Inputs), "input") +
+		when(p.Disturbances != nil, ", "+english.Count(len(p.Disturbances), "disturbance"))
+}
+
 // timeUnit is what a model's times are in.
 func timeUnit(p *problem.Problem) (length float64, one, several string) {
 	if p.SamplingTime > 0 {
@@ -93,8 +100,9 @@ func Dynamics(a *study.Analysis) []string {
 		case mode.Integrates:
 			words = append(words, "an integrator")
 		case mode.Rings():
-			words = append(words, fmt.Sprintf("a resonance at %s rad/%s with damping %.2g",
-				threeDigits(mode.Frequency/dt), one, mode.Damping))
+			hertz := when(a.Problem.SamplingTime > 0, " ("+threeDigits(mode.Frequency/dt/(2*math.Pi))+" Hz)")
+			words = append(words, fmt.Sprintf("a resonance at %s rad/%s%s with damping %.2g",
+				threeDigits(mode.Frequency/dt), one, hertz, mode.Damping))
 		case mode.Lag < 0:
 			words = append(words, "an unstable mode that grows e-fold in "+lag)
 		case imag(mode.Pole) != 0:
@@ -116,7 +124,7 @@ func threeDigits(v float64) string {
 func Paths(a *study.Analysis) [][]string {
 	const deviations = 2
 	p, m, modes := a.Problem, newModel(a), a.CompactFit().Modes()
-	dt, one, several := timeUnit(p)
+	dt, one, _ := timeUnit(p)
 	cells := [][]string{{"", "gain", "dead time"}}
 	for j, input := range slices.Concat(p.Inputs, p.Disturbances) {
 		for i, output := range p.Outputs() {
@@ -126,18 +134,35 @@ func Paths(a *study.Analysis) [][]string {
 			} else if doubt > 0 {
 				gain += fmt.Sprintf(" ± %.2g", doubt)
 			}
-			cells = append(cells, []string{
-				input + " → " + output, gain, threeDigits(float64(m.Delay[j])*dt) + " " + several,
-			})
+			cells = append(cells, []string{input + " → " + output, gain, deadTime(p, m.Delay[j])})
 		}
 	}
 	return cells
+}
+
+// ModelWords gives a compact model's order with its natural motions, and the dead time of each input and then each
+// disturbance. Unlike [Paths], it is quick.
+func ModelWords(a *study.Analysis) (dynamics, deadTimes string) {
+	fit, motions := a.CompactFit(), Dynamics(a)
+	var times []string
+	for _, delay := range inputsFirst(fit, fit.Delays) {
+		times = append(times, deadTime(a.Problem, delay))
+	}
+	return fmt.Sprint("order ", fit.Order()) + when(motions != nil, ": "+strings.Join(motions, ", ")),
+		"dead time " + strings.Join(times, ", ")
+}
+
+func deadTime(p *problem.Problem, samples int) string {
+	if p.SamplingTime > 0 {
+		return threeDigits(float64(samples)*p.SamplingTime) + " s"
+	}
+	return english.Count(samples, "sample")
 }
 
 func (d Description) model() string {
 	if d.o.CompactFit() == nil {
 		return ""
 	}
-	words := Dynamics(d.o.Analysis)
-	return fmt.Sprint("order ", d.o.CompactFit().Order()) + when(words != nil, ": "+strings.Join(words, ", "))
+	dynamics, _ := ModelWords(d.o.Analysis)
+	return dynamics
 }

@@ -131,9 +131,8 @@ func (d Description) board() string {
 // Heading names a problem and gives its size.
 func Heading(s *study.Setup) string {
 	p := s.Problem
-	return fmt.Sprintf("%s: %s, %s, %s%s", strings.ReplaceAll(p.Name, "\n", " "),
-		english.Count(len(p.Outputs()), "state"), english.Count(len(p.Inputs), "input"),
-		when(p.Disturbances != nil, english.Count(len(p.Disturbances), "disturbance")+", "), HorizonWords(p))
+	return fmt.Sprintf("%s: %s, %s, %s", strings.ReplaceAll(p.Name, "\n", " "),
+		english.Count(len(p.Outputs()), "state"), Drives(p), HorizonWords(p))
 }
 
 // Solve is the short report of `lqtui solve`.

@@ -37,7 +37,7 @@ func (r renaming) affects(v problem.Value) bool {
 	})
 }
 
-// carryTask keeps the targets, the limits and the operating point with their signals.
+// carryTask keeps the settings that may name signals with their signals.
 func (p Plant) carryTask(x, u renaming) []problem.Change {
 	var changes []problem.Change
 	set := func(key problem.Key, v problem.Value) { changes = append(changes, problem.Change{Key: key, Value: v}) }
@@ -60,12 +60,43 @@ func (p Plant) carryTask(x, u renaming) []problem.Change {
 			set(problem.DataCenter, center)
 		}
 	}
-	return append(changes, p.carryIntegral(x)...)
+	d := p.Disturbances()
+	drives := renaming{slices.Concat(u.old, d), slices.Concat(u.names, d), slices.Clone(u.from)}
+	for i := range d {
+		drives.from = append(drives.from, len(u.old)+i)
+	}
+	return slices.Concat(changes, p.carryDelay(drives), p.carryAngles(x), p.carryIntegral(x))
+}
+
+// carryDelay keeps the dead times with their inputs and disturbances.
+func (p Plant) carryDelay(r renaming) []problem.Change {
+	if delay := p.Get(problem.DataDelay); r.affects(delay) {
+		return []problem.Change{{Key: problem.DataDelay, Value: Named(r.names, carried(r, ByName(delay, r.old), ""))}}
+	}
+	return nil
+}
+
+// carryAngles keeps the angles that are still measured, with their turns.
+func (p Plant) carryAngles(x renaming) []problem.Change {
+	angles := p.Get(problem.Angles)
+	if slices.ContainsFunc(x.old, func(name string) bool { return angles.Entry(name).IsSet() }) {
+		return []problem.Change{{Key: problem.Angles, Value: Named(x.names, carried(x, ByName(angles, x.old), ""))}}
+	}
+	return p.carryNames(problem.Angles, x)
 }
 
 // carryIntegral keeps integral action on the states that are still measured.
 func (p Plant) carryIntegral(x renaming) []problem.Change {
-	before := p.Get(problem.TargetIntegral).Words()
+	changes := p.carryNames(problem.TargetIntegral, x)
+	if changes != nil && len(changes[0].Value.Words()) != len(p.Get(problem.TargetIntegral).Words()) {
+		changes = append(changes, problem.Change{Key: problem.CostQi}) // the weights were for other states
+	}
+	return changes
+}
+
+// carryNames keeps in a list of states those that are still measured. It is nil if the list stays as it is.
+func (p Plant) carryNames(key problem.Key, x renaming) []problem.Change {
+	before := p.Get(key).Words()
 	var after []string
 	for _, name := range before {
 		old := slices.Index(x.old, name)
@@ -76,12 +107,9 @@ func (p Plant) carryIntegral(x renaming) []problem.Change {
 	if slices.Equal(before, after) {
 		return nil
 	}
-	changes := []problem.Change{{Key: problem.TargetIntegral}}
+	changes := []problem.Change{{Key: key}}
 	if after != nil {
 		changes[0].Value = problem.List(after, problem.Text)
-	}
-	if len(after) != len(before) {
-		changes = append(changes, problem.Change{Key: problem.CostQi}) // the weights were for other states
 	}
 	return changes
 }

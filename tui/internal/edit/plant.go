@@ -17,6 +17,21 @@ type Plant struct {
 	States, Inputs []string
 }
 
+// Disturbances names the measured ones.
+func (p Plant) Disturbances() []string {
+	names := p.Get(problem.Disturbances).Words()
+	return names[:min(len(names), problem.MaxSignals)]
+}
+
+// Drives names the columns of B: the inputs, and then the disturbances.
+func (p Plant) Drives() []string { return slices.Concat(p.Inputs, p.Disturbances()) }
+
+// withDrives is B for other rows and columns. An entry stays with its names.
+func (p Plant) withDrives(states, drives []string) problem.Change {
+	b := p.Matrix(problem.PlantB)
+	return plantValue(problem.PlantB, pick(b, positions(states, p.States), positions(drives, p.Drives()), "0"))
+}
+
 // Matrix returns A or B at its proper size, or the equations as one column.
 func (p Plant) Matrix(key problem.Key) problem.Matrix {
 	rows, cols := len(p.States), 1
@@ -24,7 +39,7 @@ func (p Plant) Matrix(key problem.Key) problem.Matrix {
 	case problem.PlantA:
 		cols = rows
 	case problem.PlantB:
-		cols = len(p.Inputs)
+		cols = len(p.Drives())
 	}
 	m, _ := p.Get(key).Matrix()
 	return m.Shaped(rows, cols).Resized(rows, cols)
@@ -60,7 +75,7 @@ func (p Plant) Cell(key problem.Key, row, col int, typed string) ([]problem.Chan
 	default:
 		inputs := len(p.Inputs)
 		if key == problem.PlantB {
-			inputs = given.Cols
+			inputs = given.Cols - len(p.Disturbances())
 		} else if key != problem.PlantA {
 			given = given.Shaped(len(given.Cells), 1)
 		}
@@ -88,7 +103,8 @@ func (p Plant) Resize(n, m int) ([]problem.Change, error) {
 	}
 	var changes []problem.Change
 	set := func(key problem.Key, v problem.Value) { changes = append(changes, problem.Change{Key: key, Value: v}) }
-	states, inputs := resizeNames(p.States, p.Inputs, "x", n), resizeNames(p.Inputs, p.States, "u", m)
+	states := resizeNames(p.States, p.Drives(), "x", n)
+	inputs := resizeNames(p.Inputs, slices.Concat(p.States, p.Disturbances()), "u", m)
 	if n == len(p.States) && m == len(p.Inputs) {
 		return nil, nil
 	}
@@ -98,7 +114,7 @@ func (p Plant) Resize(n, m int) ([]problem.Change, error) {
 		changes = append(changes, plantValue(key, p.Matrix(key).Resized(n, 1)))
 	} else if p.Has(problem.PlantA) {
 		changes = append(changes, plantValue(problem.PlantA, p.Matrix(problem.PlantA).Resized(n, n)),
-			plantValue(problem.PlantB, p.Matrix(problem.PlantB).Resized(n, m)))
+			p.withDrives(states, slices.Concat(inputs, p.Disturbances())))
 	}
 	if p.Has(problem.PlantHidden) {
 		changes = append(changes, hiding(states, p.Measured(states)))
@@ -130,14 +146,6 @@ func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error)
 		return nil, err
 	}
 	changes = append(changes, task...)
-	rename := func(text string) string {
-		return identifier().ReplaceAllStringFunc(text, func(word string) string {
-			if at := slices.Index(old, word); at >= 0 && at < len(names) {
-				return nameInExpressions(names[at], letter, at)
-			}
-			return word
-		})
-	}
 	if key == problem.States && p.Has(problem.PlantHidden) {
 		var measured []string
 		for i, name := range names {
@@ -147,17 +155,32 @@ func (p Plant) Rename(key problem.Key, names []string) ([]problem.Change, error)
 		}
 		changes = append(changes, hiding(names, measured))
 	}
-	if equations, nonlinear := p.Equations(); nonlinear {
-		column := p.Matrix(equations).Resized(n, 1)
-		for i, text := range column.Cells {
-			column.Cells[i] = rename(text)
-		}
-		changes = append(changes, plantValue(equations, column))
-		for _, param := range p.Params() {
-			changes = append(changes, problem.Change{Key: param, Value: problem.Cell(rename(p.Get(param).String()))})
-		}
+	return append(slices.Concat(changes, p.renameInEquations(n, old, names, letter)), named), nil
+}
+
+// renameInEquations gives signals their new names in the parameters, and in any equations, which are to be n.
+func (p Plant) renameInEquations(n int, old, names []string, letter string) []problem.Change {
+	equations, nonlinear := p.Equations()
+	if !nonlinear {
+		return nil
 	}
-	return append(changes, named), nil
+	rename := func(text string) string {
+		return identifier().ReplaceAllStringFunc(text, func(word string) string {
+			if at := slices.Index(old, word); at >= 0 && at < len(names) {
+				return nameInExpressions(names[at], letter, at)
+			}
+			return word
+		})
+	}
+	column := p.Matrix(equations).Resized(n, 1)
+	for i, text := range column.Cells {
+		column.Cells[i] = rename(text)
+	}
+	changes := []problem.Change{plantValue(equations, column)}
+	for _, param := range p.Params() {
+		changes = append(changes, problem.Change{Key: param, Value: problem.Cell(rename(p.Get(param).String()))})
+	}
+	return changes
 }
 
 // nameInExpressions is a signal's name in expressions: its own, unless that has spaces or the like.
@@ -197,6 +220,9 @@ func (p Plant) Nonlinear() []problem.Change {
 		for j, name := range p.Inputs {
 			add(b.At(i, j), nameInExpressions(name, "u", j))
 		}
+		for j, name := range p.Disturbances() {
+			add(b.At(i, len(p.Inputs)+j), name)
+		}
 		if terms != nil {
 			equations.Cells[i] = strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
 		}
@@ -217,7 +243,7 @@ func (p Plant) Linear() []problem.Change {
 	return []problem.Change{
 		{Key: problem.PlantNext}, {Key: problem.PlantRate}, {Key: problem.PlantFile},
 		plantValue(problem.PlantA, a.Diagonal(n)),
-		plantValue(problem.PlantB, problem.Matrix{}.Resized(n, len(p.Inputs))),
+		plantValue(problem.PlantB, problem.Matrix{}.Resized(n, len(p.Drives()))),
 	}
 }
 

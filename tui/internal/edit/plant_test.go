@@ -134,3 +134,29 @@ func TestNewNamesReachTheEquations(t *testing.T) {
 			map[problem.Key]string{problem.PlantNext: want})
 	}
 }
+
+func TestDisturbancesKeepTheirColumnsAndDelays(t *testing.T) {
+	p := newPlant(t)
+	p = p.after(p.Disturb([]string{"wind", "slope"}), nil)
+	p = p.after(p.Cell(problem.PlantB, 0, 0, "[1 2 3; 4 5 6]"))
+	p = p.after([]problem.Change{
+		{Key: problem.DataDelay, Value: problem.ParseValue("[7, 8, 9]")},
+		{Key: problem.Angles, Value: problem.ParseValue("{ pos = 360 }")},
+	}, nil)
+	p = p.after(p.Rename(problem.Inputs, []string{"push", "brake"}))
+	p = p.after(p.Rename(problem.States, []string{"heading", "rate"}))
+	p = p.after(p.Disturb([]string{"slope"}), nil)
+	p.want(map[problem.Key]string{problem.PlantB: "1|0|3|4|0|6"})
+	p = p.after(p.Nonlinear(), nil)
+	p = p.after(p.Disturb([]string{"hill"}), nil)
+	p.want(map[problem.Key]string{
+		problem.PlantNext: "heading + (0.1*k)*rate + push + 3*hill|-0.5*rate + 4*push + 6*hill",
+	})
+	if got := p.Get(problem.DataDelay).String() + p.Get(problem.Angles).String(); got !=
+		"{ push = 7, hill = 9 }{ heading = 360 }" {
+		t.Errorf("the delays and the angles are %s", got)
+	}
+	if _, err := problem.Compile(p.after(p.Linear(), nil).Spec, problem.Context{}); err != nil {
+		t.Error(err)
+	}
+}

@@ -24,6 +24,24 @@ func (p Plant) Hide(hidden []string) ([]problem.Change, error) {
 	return append(p.carryOver(p.States, measured, p.Inputs), hiding(p.States, measured)), nil
 }
 
+// Disturb names the measured disturbances. Each keeps its column of B and its dead time, and a new one has no effect
+// yet. As many new names as there were before rename them.
+func (p Plant) Disturb(names []string) []problem.Change {
+	old, drives := p.Disturbances(), slices.Concat(p.Inputs, names)
+	changes := []problem.Change{{Key: problem.Disturbances}}
+	if names != nil {
+		changes[0].Value = problem.List(names, problem.Text)
+	}
+	r := renaming{p.Drives(), drives, positions(drives, p.Drives())}
+	if len(names) == len(old) && slices.Contains(r.from, -1) {
+		r.from = positions(drives, drives)
+		changes = append(changes, p.renameInEquations(len(p.States), old, names, "d")...)
+	} else if p.Has(problem.PlantB) {
+		changes = append(changes, p.withDrives(p.States, drives))
+	}
+	return append(changes, p.carryDelay(r)...)
+}
+
 // hiding is the change that hides all states but the measured ones.
 func hiding(states, measured []string) problem.Change {
 	hidden := slices.DeleteFunc(slices.Clone(states), func(name string) bool { return slices.Contains(measured, name) })
@@ -69,6 +87,7 @@ func (p Plant) carryOver(states, measured, inputs []string) []problem.Change {
 		fill string
 	}{
 		{problem.X0, x, "0"}, {problem.CostQ, x, "1"}, {problem.CostQf, x, "1"}, {problem.CostR, u, "1"},
+		{problem.CostRd, u, "0"}, {problem.DesignLoadNoise, u, "0.001"},
 		{problem.CollectSpread, x, "1"}, {problem.CollectNoise, x, "0"}, {problem.CollectBound, x, "1e6"},
 		{problem.CollectDisturbance, positions(states, p.States), "0"},
 		{problem.CollectAmplitude, u, "1"}, {problem.CollectLimit, u, "1"},

@@ -53,7 +53,7 @@ func (w *Workbench) NextStep() widget.Message {
 		return widget.Message{
 			Text: "This method uses the model, and needs no data. Press s to solve.", Color: cell.Good,
 		}
-	case !w.UpToDate() && plots.NoisySteps(w.analysis.Fit) > 0:
+	case !w.UpToDate() && w.analysis.CompactFit() == nil && plots.NoisySteps(w.analysis.Fit) > 0:
 		return w.noiseAdvice()
 	case !w.UpToDate():
 		return widget.Message{Text: "The data are enough. Press s to solve.", Color: cell.Good}

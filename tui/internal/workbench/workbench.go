@@ -27,6 +27,8 @@ type Workbench struct {
 	fault error
 
 	analysis *study.Analysis
+	// fitting is the setup that is being assessed, or was last.
+	fitting *study.Setup
 	// openLoop is the open-loop response of openLoopProblem.
 	openLoop        *sim.Response
 	openLoopProblem *problem.Problem
@@ -207,9 +209,11 @@ func (w *Workbench) assess() {
 		return
 	}
 	// While samples stream in, starting again for each would never finish.
-	if w.assessing.Busy() && w.BusyCollecting() {
+	// A change of weights leaves the fit that is under way as good as a new one.
+	if w.assessing.Busy() && (w.BusyCollecting() || setup.SameData(w.fitting)) {
 		return
 	}
+	w.fitting = setup
 	w.services.Start(&w.assessing, func(ctx context.Context, _ func(func())) func() {
 		analysis, err := setup.Assess(ctx, nil)
 		return func() {

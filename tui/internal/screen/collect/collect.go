@@ -190,8 +190,11 @@ func (s *dataView) drawTraces(f *widget.Frame, statesArea, inputsArea cell.Rect)
 			length = max(length, s.Setup().Length(e))
 		}
 		states.Title = fmt.Sprintf("Run %d", s.list.At+1)
-		states.Series, inputs.Series = plots.SignalSeries(e.Run.X, p.States, 0),
-			plots.AsSteps(plots.SignalSeries(e.Run.U, p.Inputs, len(p.States)))
+		measured := plots.SignalSeries(e.Run.X, p.States, 0)
+		outputs := min(len(measured), len(p.Outputs()))
+		states.Series = measured[:outputs]
+		inputs.Series = plots.SignalSeries(e.Run.U, p.Inputs, len(p.States))
+		inputs.Series = plots.AsSteps(append(inputs.Series, measured[outputs:]...)) // with any disturbances
 		states.XMax, inputs.XMax = float64(length), float64(length)
 		states.ShowCursor = s.cursor >= 0
 		if states.ShowCursor {

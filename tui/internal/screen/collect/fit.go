@@ -53,7 +53,9 @@ func (v *fitView) update() {
 	result := fitResult{Analysis: a, step: v.step}
 	v.Jobs().Start(v.Validating(), func(ctx context.Context, _ func(func())) func() {
 		model := a.Fit.Ident().Model
-		if !coversPeriod(a) {
+		if fit := a.CompactFit(); fit != nil {
+			model = ident.Model{fit.A}
+		} else if !coversPeriod(a) {
 			model = model[result.step : result.step+1]
 		}
 		result.poles = model.Poles(nil)
@@ -160,7 +162,7 @@ func (v *fitView) Draw(f *widget.Frame, r cell.Rect) {
 }
 
 func (v *fitView) drawScores(f *widget.Frame, box cell.Rect) {
-	scores, names := v.shown.validation.Scores, v.shown.Problem.States
+	scores, names := v.shown.validation.Scores, v.shown.Problem.Outputs()
 	v.signals.Move(0, len(scores))
 	inside, widest := f.Box(box, "Motion predicted", false), 0
 	for _, name := range names {
@@ -182,9 +184,10 @@ func (v *fitView) drawPrediction(f *widget.Frame, r cell.Rect) {
 	v.segment = widget.Clamp(v.segment, 0, len(segments)-1)
 	segment := segments[v.segment]
 	n, m := a.Problem.Dims()
+	outputs := len(a.Problem.Outputs())
 	var steps, measured, predicted, residuals []float64
-	for i := range len(segment.Measured) / n {
-		k, at := segment.Start+i, i*n+signal
+	for i := range len(segment.Measured) / outputs {
+		k, at := segment.Start+i, i*outputs+signal
 		centre := a.Center.At(k, n, m).X[signal]
 		steps = append(steps, float64(a.Problem.Data.Start+k))
 		measured = append(measured, centre+segment.Measured[at])

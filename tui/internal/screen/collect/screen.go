@@ -4,11 +4,12 @@ package collect
 import (
 	"fmt"
 
+	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/widget"
 )
 
-// Screen shows the experiments, or the fit.
+// Screen shows the experiments, the model, or the fit.
 type Screen struct {
 	widget.Views
 	workbench Workbench
@@ -16,10 +17,12 @@ type Screen struct {
 
 // New makes the screen for an open session.
 func New(w Workbench) *Screen {
+	hasOrder := func() bool { return w.State().Spec.Has(problem.DataOrder) }
 	return &Screen{workbench: w, Views: widget.Views{
-		Key: "v", Help: "switch between the experiments and the view of the fit",
+		Key: "v", Help: "switch between the experiments, any compact model, and the test of the fit",
 		Pages: []widget.View{
 			{Name: "data", Screen: &dataView{Workbench: w, cursor: -1}},
+			{Name: "model", Screen: &modelView{Workbench: w}, Applies: hasOrder},
 			{Name: "fit", Screen: &fitView{Workbench: w}},
 		},
 	}}

@@ -11,6 +11,7 @@ import (
 // Workbench is what this screen uses of the open session. Package workbench documents the methods.
 type Workbench interface {
 	Analysis() *study.Analysis
+	Assessed() *study.Analysis
 	BusyCollecting() bool
 	CannotCollect() string
 	Collect(request study.Collection)

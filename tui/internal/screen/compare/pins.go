@@ -231,16 +231,20 @@ func (v *pinsView) drawCharts(f *widget.Frame, r cell.Rect, designs []study.Pin)
 		}
 	}
 	var areas []cell.Rect
-	for _, row := range r.Rows(widget.Clamp(r.H/12, 1, (n+m+1)/2)) {
-		areas = append(areas, row.Columns(min(widget.Clamp(r.W/50, 2, 3), n+m-len(areas)))...)
+	outputs := max(1, n-len(chosen.Spec.Get(problem.Disturbances).Words()))
+	for _, row := range r.Rows(widget.Clamp(r.H/12, 1, (outputs+m+1)/2)) {
+		areas = append(areas, row.Columns(min(widget.Clamp(r.W/50, 2, 3), outputs+m-len(areas)))...)
 	}
 	for i, area := range areas {
-		// The last chart starts on the first input, and the others on the first states.
-		signal := (v.signal + i) % (n + m)
-		if i == len(areas)-1 && len(areas) <= n {
-			signal = n + v.signal%m
-		} else if len(areas) <= n {
-			signal = (v.signal + i) % n
+		// The last chart starts on the first input, and the others on the first outputs.
+		signal := (v.signal + i) % (outputs + m)
+		if i == len(areas)-1 && len(areas) <= outputs {
+			signal = outputs + v.signal%m
+		} else if len(areas) <= outputs {
+			signal = (v.signal + i) % outputs
+		}
+		if signal >= outputs {
+			signal += n - outputs // past the disturbances
 		}
 		c := chart.Chart{Title: names[signal], SamplingTime: samplingTime}
 		for column, d := range designs {

@@ -7,6 +7,7 @@ import (
 
 	"lqtui/internal/english"
 	"lqtui/sessions/problem"
+	"lqtui/sessions/report"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
 	"lqtui/tui/internal/edit"
@@ -26,6 +27,9 @@ func (im *Screen) settings() []form.Row {
 	shortest := im.survey.shortest
 	horizon, _ := fs.Get(problem.Horizon).Float()
 	period, _ := fs.Get(problem.Period).Float()
+	if fs.Has(problem.DataOrder) {
+		period = 1
+	}
 	// A later start shortens the horizon, where the data would not reach.
 	keepInside := func(changes []problem.Change) []problem.Change {
 		if first, ok := changes[0].Value.Float(); ok && period == 0 && first+horizon > float64(shortest) &&
@@ -43,11 +47,43 @@ func (im *Screen) settings() []form.Row {
 	}
 	return []form.Row{
 		start, im.endRow(fs), fs.Horizon(1),
-		fs.Count(problem.Period, 0, 0, problem.MaxHorizon,
-			"1 for a time-invariant plant, T if it repeats every T steps, 0 if it varies."),
-		fs.History(),
-		fs.Gaps(), fs.Resample(),
+		fs.Period("1 for a time-invariant plant, T if it repeats every T steps, 0 if it varies."),
+		historyRow(fs), im.orderRow(fs), fs.Gaps(), fs.Resample(),
 	}
+}
+
+// historyRow cannot be changed beside an order.
+func historyRow(fs form.Builder) form.Row {
+	if !fs.Has(problem.DataOrder) {
+		return fs.History()
+	}
+	return form.NewRow("history", form.Field{Value: "none", Implied: true, Hint: "The order takes its place."})
+}
+
+// orderRow drops, as an order is chosen, what was proposed for a history. Going back to none brings that back.
+func (im *Screen) orderRow(fs form.Builder) form.Row {
+	row, proposed := fs.Order(), im.draft.first
+	complete := func(changes []problem.Change) []problem.Change {
+		chosen := changes[0].Value.IsSet()
+		if chosen == fs.Has(problem.DataOrder) || proposed.Has(problem.DataOrder) {
+			return changes
+		}
+		for _, key := range []problem.Key{problem.DataHistory, problem.Horizon, problem.Period, problem.DataCenter} {
+			if chosen && (key == problem.DataHistory || fs.Get(key).Equal(proposed.Get(key))) {
+				changes = append(changes, problem.Change{Key: key})
+			} else if !chosen && !fs.Has(key) {
+				changes = append(changes, problem.Change{Key: key, Value: proposed.Get(key)})
+			}
+		}
+		return changes
+	}
+	fd := row.Fields[0]
+	row.Fields[0].Step = func(steps int) []problem.Change { return complete(fd.Step(steps)) }
+	row.Fields[0].Parse = func(typed string) ([]problem.Change, error) {
+		changes, err := fd.Parse(typed)
+		return complete(changes), err
+	}
+	return row
 }
 
 // endRow steps down from the end of the longest recording, where no bound is set.
@@ -95,7 +131,14 @@ func (im *Screen) centreKind(fs form.Builder) form.Row {
 			"mean run", "Regulate about the mean of the runs at each step. It uses up one run.", problem.Text(meanRun),
 		})
 	}
-	at := slices.IndexFunc(kinds, func(k kind) bool { return fs.Get(problem.DataCenter).Equal(k.value) })
+	now := fs.Get(problem.DataCenter)
+	if fs.Has(problem.DataOrder) { // auto is then the default, and the mean run is refused
+		kinds[0].value, kinds = problem.Text("none"), kinds[:4]
+		if !now.IsSet() {
+			now = kinds[1].value
+		}
+	}
+	at := slices.IndexFunc(kinds, func(k kind) bool { return now.Equal(k.value) })
 	field := form.Field{Key: problem.DataCenter, Value: "a point", Hint: "Regulate about the values below."}
 	if at >= 0 {
 		field.Value, field.Hint = kinds[at].name, kinds[at].hint
@@ -199,6 +242,9 @@ func (im *Screen) summary() []widget.Message {
 	switch {
 	case analysis == nil && im.draft.Fault() == nil:
 		say(cell.Muted, "Fitting the data…")
+	case analysis != nil && analysis.CompactFit() != nil:
+		dynamics, deadTimes := report.ModelWords(analysis)
+		say(cell.Plain, "Found "+dynamics+"; "+deadTimes)
 	case analysis != nil && analysis.Shortfall == nil && analysis.Problem.Data.AutoHistory:
 		say(cell.Plain, "History found: "+english.Count(analysis.Fit.History, "sample"))
 	}

@@ -101,6 +101,9 @@ func propose(stateWith *problem.Spec, data *logs.Data, s *survey) []problem.Chan
 			changes = append(changes, problem.Change{Key: key, Value: value})
 		}
 	}
+	if stateWith.Has(problem.DataOrder) { // it has defaults of its own
+		return changes
+	}
 	if s.recordings == 1 && !stateWith.Has(problem.Period) {
 		offer(problem.Period, problem.Number(1))
 		offer(problem.Horizon, problem.Number(proposedHorizon))

@@ -68,13 +68,13 @@ func warnings(o *study.Outcome) []string {
 
 func (s *Screen) drawResult(f *widget.Frame, box cell.Rect) {
 	p, unsolved := s.Setup().Problem, s.unsolved()
-	method, history := p.Design.Method, p.Data.HasHistory()
+	method, remembers := p.Design.Method, p.Data.Estimates() || p.ChangeWeight != nil
 	if !unsolved {
 		p, method = s.Outcome().Problem, s.Outcome().Method() // which may be stale
 	}
 	r := f.Box(box, "Method "+method.String(), false).Inset(1, 0)
 	n, m := p.Dims()
-	size := fmt.Sprintf("%s, %s, %s", english.Count(n, "state"), english.Count(m, "input"),
+	size := fmt.Sprintf("%s, %s, %s", english.Count(len(p.Outputs()), "state"), report.Drives(p),
 		cmp.Or(widget.Unless(!p.Steady, "steady state"), english.Count(p.Cost.Horizon, "step")))
 	if none := s.noGuarantee(); none != nil {
 		line, rest := r.CutTop(1)
@@ -91,7 +91,7 @@ func (s *Screen) drawResult(f *widget.Frame, box cell.Rect) {
 		}
 		f.Text(f.Text(r.Row(0), status, cell.Style{Color: cell.Warn, Bold: true}),
 			" · "+english.Count(max(len(s.Iterations())-1, 0), "iteration"), widget.Plain)
-		if !history && method.Traits().Formulations {
+		if !remembers && method.Traits().Formulations {
 			size += fmt.Sprintf(": %d unknowns in G(k) and W", p.Cost.Horizon*(n+m)*(n+m+1)/2+n*(n+1)/2)
 		}
 		f.Text(r.Row(1), size, widget.Muted)
@@ -124,7 +124,8 @@ func (s *Screen) drawResult(f *widget.Frame, box cell.Rect) {
 	}
 }
 
-// details give the effort, the check and the costs, then any guarantee, the noise, and the doubt that it leaves.
+// details give the effort, the check and the costs, then any guarantee or compact model, the noise, and the doubt
+// that it leaves.
 func details(o *study.Outcome) []report.Line {
 	d := report.Describe(o)
 	var costs []string
@@ -134,6 +135,7 @@ func details(o *study.Outcome) []report.Line {
 	lines := append(d.Parts(report.TopicMethod, report.TopicCheck), []report.Line{
 		{Label: "cost", Text: strings.Join(costs, " · ")},
 		{Label: "bound", Text: d.Text(report.TopicGuarantee)},
+		{Label: "model", Text: d.Text(report.TopicModel)},
 		{Label: "noise", Text: d.Text(report.TopicNoise)},
 		{Label: "95%", Text: d.Text(report.TopicRange)},
 	}...)

@@ -98,7 +98,7 @@ func (s *Screen) drawWithoutIterations(f *widget.Frame, r cell.Rect) {
 	n, m := o.Problem.Dims()
 	chart.Chart{
 		Title: "Closed loop from x0", SamplingTime: o.Problem.SamplingTime,
-		Series: plots.SignalSeries(plots.InPlantUnits(o.Loop.Run, o.Center, n, m).X, o.Problem.States, 0),
+		Series: plots.OutputSeries(plots.InPlantUnits(o.Loop.Run, o.Center, n, m).X, o.Problem),
 	}.Draw(f.Grid, r)
 }
 

@@ -13,7 +13,7 @@ import (
 
 // operatingPoint gives the rows of the centre and the period. Logs and nonlinear plants need them most.
 func (fs plantFields) operatingPoint() []form.Row {
-	center := fs.Choice(problem.DataCenter, "The operating point: its states, as [pi, 0], or { x = […], u = […] }; "+
+	center := fs.Center("The operating point: its states, as [pi, 0], or { x = […], u = […] }; " +
 		"or none, mean (the mean run), auto (where the data rest).")
 	center.Fields[0].Parse = func(typed string) ([]problem.Change, error) {
 		value := problem.ParseValue(typed)
@@ -23,7 +23,7 @@ func (fs plantFields) operatingPoint() []form.Row {
 		}
 		return form.Change(problem.DataCenter, value), nil
 	}
-	period := fs.Count(problem.Period, 0, 0, problem.MaxHorizon, "1 for a time-invariant plant, "+
+	period := fs.Period("1 for a time-invariant plant, " +
 		"T if it repeats every T steps: then one long run is enough. 0 for neither.")
 	_, nonlinear := fs.Equations()
 	rows := advancedIf(!nonlinear && !fs.Has(problem.DataFiles), center, period)
@@ -32,7 +32,7 @@ func (fs plantFields) operatingPoint() []form.Row {
 
 // offersPeriod reports whether the equations have no k or t, and the period has not been chosen.
 func (s *Screen) offersPeriod() bool {
-	if s.Fault() != nil || s.State().Spec.Has(problem.Period) {
+	if s.Fault() != nil || s.State().Spec.Has(problem.Period) || s.Setup().Problem.Period > 0 {
 		return false
 	}
 	plant, nonlinear := s.Setup().Problem.Plant.(*sim.Nonlinear)

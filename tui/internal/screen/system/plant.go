@@ -53,6 +53,18 @@ func (fs plantFields) names(key problem.Key, names []string) form.Row {
 	})
 }
 
+func (fs plantFields) disturbances() form.Row {
+	row := fs.Names(problem.Disturbances,
+		"Signals that are measured, but not ours to set: their names with commas. They feed forward.")
+	row.Fields[0].Parse = func(typed string) ([]problem.Change, error) {
+		if _, isNumber := problem.Text(typed).Float(); isNumber {
+			return nil, errors.New("type their names, with commas")
+		}
+		return fs.Disturb(problem.ParseValue(widget.Unless(typed == "none", typed)).Words()), nil
+	}
+	return row
+}
+
 // kind steps through linear, nonlinear and none.
 func (fs plantFields) kind(table lq.Model) form.Row {
 	fd := form.Field{
@@ -97,8 +109,9 @@ func (fs plantFields) plant() []form.Row {
 		return slices.Concat(rows, equations, advanced(fs.hidden(), fs.file()))
 	}
 	const hint = "A number or an expression in k. A whole MATLAB or NumPy matrix can be pasted here."
+	columns := widget.Unless(fs.Disturbances() == nil, ", for "+strings.Join(fs.Drives(), ", "))
 	return slices.Concat(rows, fs.grid(problem.PlantA, "A, in "+left+" = Ax + Bu", hint),
-		fs.grid(problem.PlantB, "B", hint), advanced(fs.hidden(), fs.file()))
+		fs.grid(problem.PlantB, "B"+columns, hint), advanced(fs.hidden(), fs.file()))
 }
 
 // file is the row of a tabulated plant, which takes the place of any other.

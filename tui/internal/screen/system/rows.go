@@ -18,15 +18,11 @@ func (s *Screen) settings() []form.Row {
 	return slices.Concat(
 		[]form.Row{
 			form.NewRow("name", fs.text(problem.Name, s.Session().Name(), "What to call this problem.")),
-			fs.names(problem.States, fs.States), fs.names(problem.Inputs, fs.Inputs), fs.kind(s.State().Table),
+			fs.names(problem.States, fs.States), fs.names(problem.Inputs, fs.Inputs),
 		},
-		advanced(
-			fs.Optional("disturbed", problem.Disturbances,
-				"Signals that are measured, but not ours to set. They feed forward."),
-			fs.Optional("angles", problem.Angles, "States that wrap at ±π, or with their turns as { heading = 360 }."),
-		),
-		fs.plant(), fs.operatingPoint(), fs.cost(max(p.Cost.Horizon, 1)), fs.params(), fs.task(),
-		fs.experiments(p), fs.data(), fs.design(p),
+		advanced(fs.disturbances(), fs.Angles()), []form.Row{fs.kind(s.State().Table)},
+		fs.plant(), fs.operatingPoint(), fs.cost(max(p.Cost.Horizon, 1)), fs.params(), s.task(fs),
+		fs.experiments(p), s.data(fs), fs.design(p),
 	)
 }
 
@@ -46,14 +42,12 @@ func (fs plantFields) cost(horizon int) []form.Row {
 		[]form.Row{{Label: "Cost"}, fs.Horizon(horizon), q, r},
 		advanced(final,
 			form.NewRow("S", fs.Setting(problem.CostS, "0", "Cross weight, for the term 2x'Su.")),
-			form.NewRow("Rd", fs.Setting(problem.CostRd, "0",
-				"Weight on the input's change from one step to the next.")),
-			fs.Discount()),
+			fs.ChangeWeight(), fs.Discount()),
 		[]form.Row{fs.Start()},
 	)
 }
 
-func (fs plantFields) task() []form.Row {
+func (s *Screen) task(fs plantFields) []form.Row {
 	return slices.Concat(
 		[]form.Row{
 			{Label: "Target and limits"},
@@ -65,10 +59,11 @@ func (fs plantFields) task() []form.Row {
 				"The inputs at the target. Left out, they are found from the data."),
 			form.NewRow("target file", fs.text(problem.TargetFile, "none", "A recorded trajectory to follow.")),
 			fs.Integral(),
-			form.NewRow("Qi", fs.Setting(problem.CostQi, "auto", "Weight on the summed errors, for integral action.")),
-			form.NewRow("load noise", fs.Setting(problem.DesignLoadNoise, problem.Auto,
-				"With an order: how far an unmeasured load moves in a step. More gives faster integral action.")),
 		),
+		fs.WhereUsed(s.Setup(), problem.CostQi, advanced(
+			form.NewRow("Qi", fs.Setting(problem.CostQi, "auto", "Weight on the summed errors, for integral action.")),
+		)...),
+		fs.WhereUsed(s.Setup(), problem.DesignLoadNoise, fs.LoadNoise(s.Outcome())...),
 		[]form.Row{fs.Optional("limits u", problem.LimitsU,
 			"A bound on each input's size, or { min = …, max = … }; also by name.")},
 		advanced(fs.Optional("limits x", problem.LimitsX, "Bounds that the plan keeps, such as { x1 = { max = 2 } }.")),
@@ -103,7 +98,7 @@ func (fs plantFields) experiments(p *problem.Problem) []form.Row {
 	)
 }
 
-func (fs plantFields) data() []form.Row {
+func (s *Screen) data(fs plantFields) []form.Row {
 	logged := fs.Has(problem.DataFiles)
 	return slices.Concat(
 		[]form.Row{
@@ -122,10 +117,9 @@ func (fs plantFields) data() []form.Row {
 			form.NewRow("axes", fs.text(problem.DataAxes, "none",
 				"The order of an array's axes where their sizes leave it in doubt, such as state, step, experiment.")),
 		),
-		advancedIf(!logged && !fs.Has(problem.PlantHidden), fs.History(),
-			fs.Optional("order", problem.DataOrder, "The states of a compact model with an observer, or auto."),
-			form.NewRow("delay", fs.Setting(problem.DataDelay, problem.Auto,
-				"With an order: the dead time in samples, for each input and then each disturbance."))),
+		advancedIf(!logged && !fs.Has(problem.PlantHidden),
+			append(fs.WhereUsed(s.Setup(), problem.DataHistory, fs.History()), fs.Order())...),
+		fs.WhereUsed(s.Setup(), problem.DataDelay, fs.Delays(s.Analysis)...),
 	)
 }
 

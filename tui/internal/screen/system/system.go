@@ -22,6 +22,8 @@ import (
 type Screen struct {
 	Workbench
 	*form.Form
+	// rowsOf is the design whose defaults the rows show.
+	rowsOf *study.Outcome
 }
 
 // New makes the screen for an open session.
@@ -39,6 +41,9 @@ func (s *Screen) Bindings() []widget.Binding {
 	}, s.AdvancedBinding())
 }
 
+// foundByData lists the settings that may be left to the data.
+var foundByData = []problem.Key{problem.DataCenter, problem.DataHistory, problem.DataOrder, problem.DataDelay}
+
 // Guide says what to do next.
 func (s *Screen) Guide() widget.Message {
 	switch {
@@ -48,7 +53,7 @@ func (s *Screen) Guide() widget.Message {
 		return widget.Message{Text: "Searching for an equilibrium… Press esc to stop."}
 	case s.Field().Row > 0 && cell.Width(s.Field().Value) > 7:
 		return widget.Message{Text: s.Field().Name + " = " + s.Field().Value}
-	case (s.Field().Key == problem.DataCenter || s.Field().Key == problem.DataHistory) && s.automaticChoices() != "":
+	case slices.Contains(foundByData, s.Field().Key) && s.automaticChoices() != "":
 		return widget.Message{Text: s.automaticChoices() + "\n" + s.Field().Hint}
 	case s.List.At > 0:
 		return widget.Message{Text: s.Field().Hint, Color: cell.Muted}
@@ -64,8 +69,12 @@ func (s *Screen) Draw(f *widget.Frame, r cell.Rect) {
 	if s.OpenLoopProblem() != nil && s.Overlay().Dialog == nil { // an editor previews its draft instead
 		s.PreviewPresent()
 	}
+	if s.rowsOf != s.Outcome() {
+		s.rowsOf = s.Outcome()
+		s.Rebuild()
+	}
 	left, right := r.CutLeft(form.Width(r))
-	s.DrawForm(f, left, "System", 11)
+	s.DrawForm(f, left, "System", len(problem.Disturbances.Label()))
 	below, above := right.CutBottom(min(9, right.H/2-1))
 	c := chart.Chart{Title: "Open loop from x0", Empty: "no plant to simulate"}
 	switch {
@@ -74,7 +83,7 @@ func (s *Screen) Draw(f *widget.Frame, r cell.Rect) {
 	case s.OpenLoop() != nil && s.OpenLoopProblem() != nil:
 		p := s.OpenLoopProblem()
 		run := plots.InPlantUnits(s.OpenLoop().Run, p.Data.Center, len(p.States), len(p.Inputs))
-		c.Series, c.SamplingTime = plots.SignalSeries(run.X, p.States, 0), p.SamplingTime
+		c.Series, c.SamplingTime = plots.OutputSeries(run.X, p), p.SamplingTime
 	case s.Fault() != nil:
 		c.Empty = "mend the problem first"
 	case s.OpenLoopProblem() == nil:
@@ -108,12 +117,8 @@ func (s *Screen) summary() string {
 		return "Press f to go to what is wrong, or z to undo."
 	}
 	p := s.Setup().Problem
-	n, m := p.Dims()
-	lines := []string{english.Count(n, "state") + ", " + english.Count(m, "input") + "."}
-	if len(p.Hidden) > 0 {
-		lines[0] = fmt.Sprintf("%s, %d hidden, %s.", english.Count(n+len(p.Hidden), "state"), len(p.Hidden),
-			english.Count(m, "input"))
-	}
+	lines := []string{english.Count(len(p.Outputs())+len(p.Hidden), "state") +
+		widget.Unless(p.Hidden == nil, fmt.Sprintf(", %d hidden", len(p.Hidden))) + ", " + report.Drives(p) + "."}
 	if s.offersPeriod() {
 		lines = append(lines, "Time-invariant: t sets period = 1.")
 	}
@@ -154,7 +159,7 @@ func (s *Screen) costedOpenLoop() *sim.Response {
 	return s.OpenLoop()
 }
 
-// automaticChoices gives the centre and the history, where the problem leaves them to the data.
+// automaticChoices gives the history or the model, and the centre, where the problem leaves them to the data.
 func (s *Screen) automaticChoices() string {
 	a := s.Assessed()
 	if a == nil || a.Shortfall != nil {
@@ -163,6 +168,10 @@ func (s *Screen) automaticChoices() string {
 	var parts []string
 	if a.Problem.Data.AutoHistory {
 		parts = append(parts, fmt.Sprintf("history %d", a.Fit.History))
+	}
+	if a.CompactFit() != nil {
+		_, deadTimes := report.ModelWords(a)
+		parts = append(parts, fmt.Sprint("order ", a.CompactFit().Order()), deadTimes)
 	}
 	if a.Problem.Data.AutoCenter || a.Problem.Data.AutoInput {
 		parts = append(parts, "centre "+report.Center(a))

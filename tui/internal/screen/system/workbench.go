@@ -13,6 +13,7 @@ import (
 type Workbench interface {
 	form.Workbench
 
+	Analysis() *study.Analysis
 	Assessed() *study.Analysis
 	CenterOnEquilibrium(automaticChoices func())
 	NextStep() widget.Message

@@ -2,15 +2,11 @@ package tune
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strings"
 
-	"lqtui/core/loop"
-	"lqtui/core/lq"
 	"lqtui/sessions/report"
-	"lqtui/sessions/study"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/widget"
 	"lqtui/tui/internal/widget/plots"
@@ -19,57 +15,8 @@ import (
 // analysisView has the weights of the response page beside the loop's poles, margins and responses.
 type analysisView struct {
 	*responseView
-	// input is the one at which the loop is broken and disturbed.
-	input int
 	// showResponses chooses the responses over the Bode plot, and cramped says that there is room for only one of them.
 	showResponses, cramped bool
-	last                   *loopFigures
-}
-
-// loopFigures is what the page shows of one design, at one input.
-type loopFigures struct {
-	outcome *study.Outcome
-	input   int
-
-	closed      *study.ClosedLoop
-	err         error
-	margins     *loop.Margins
-	bode        loop.Bode
-	disturbance *loop.Disturbance
-	noise       []float64
-	noisy       lq.Run
-}
-
-// analyse gives the latest figures, or nil. If they are not those of o, it starts to analyse o in the background.
-func (a *analysisView) analyse(o *study.Outcome) *loopFigures {
-	input := a.input % len(o.Problem.Inputs)
-	current := a.last != nil && a.last.outcome == o && a.last.input == input
-	if !current && !a.Analysing().Busy() {
-		a.Jobs().Start(a.Analysing(), func(ctx context.Context, _ func(func())) func() {
-			l := newLoopFigures(ctx, o, input)
-			return func() { a.last = l }
-		})
-	}
-	return a.last
-}
-
-func newLoopFigures(ctx context.Context, o *study.Outcome, input int) *loopFigures {
-	const noisySteps = 60
-	l := &loopFigures{outcome: o, input: input}
-	l.closed, l.err = o.ClosedLoop(ctx)
-	if l.err != nil {
-		return l
-	}
-	if broken := l.closed.Break(input); broken != nil {
-		l.margins = broken.Margins()
-		l.bode = broken.Bode(l.margins)
-	}
-	l.disturbance = l.closed.Disturbance(input)
-	l.noise = report.NoiseAmplification(l.closed.NoiseGains())
-	if l.closed.Stable() {
-		l.noisy = l.closed.Noisy(noisySteps)
-	}
-	return l
 }
 
 // Bindings lists the page's keys.
@@ -88,7 +35,7 @@ func (a *analysisView) Bindings() []widget.Binding {
 		{
 			Keys: "g", Bar: "input", Help: "break and disturb the loop at the next input",
 			Disabled: cmp.Or(none, widget.Unless(o != nil && len(o.Problem.Inputs) > 1, "there is only one input")),
-			Run:      widget.Do(func() { a.input++ }),
+			Run:      widget.Do(func() { a.charts.input++ }),
 		},
 		a.PinBinding(), a.ExportBinding(), a.WarningsBinding(),
 	})
@@ -98,13 +45,13 @@ func (a *analysisView) Bindings() []widget.Binding {
 func (a *analysisView) Draw(f *widget.Frame, r cell.Rect) {
 	const roomForAll, shortTop, tallTop = 30, 10, 12
 	o := a.Outcome()
-	side, r, footer := a.drawShared(f, r)
+	side, r, footer := a.drawShared(f, r, a.drawRobustness)
 	a.drawWeights(f, side)
 	if o == nil || o.Loop == nil {
 		f.Notice(r, "Analysis", "The poles and margins will appear here once there is a design.")
 		return
 	}
-	l := a.analyse(o)
+	l := a.charts.figures()
 	if l == nil || l.err != nil && l.outcome != o {
 		f.Notice(r, "Analysis", "Finding the poles and margins…")
 		return
@@ -142,6 +89,18 @@ func (a *analysisView) Draw(f *widget.Frame, r cell.Rect) {
 	}
 }
 
+// drawRobustness gives the peak sensitivity and the disk margins, which are the worst of any signal.
+func (a *analysisView) drawRobustness(f *widget.Frame, line cell.Rect) {
+	l, style := a.charts.figures(), widget.Plain
+	if l == nil {
+		return
+	}
+	if !a.UpToDate() || l.outcome != a.Outcome() {
+		style = widget.Muted
+	}
+	f.Text(line, l.description.Text(report.TopicRobustness), style)
+}
+
 // drawFigures lists the margins, the noise, the disturbance and the run from x0, as far as there is room.
 func (l *loopFigures) drawFigures(f *widget.Frame, box cell.Rect) {
 	const labelWidth, valueWidth, roomForNotes = 7, 28, 70
@@ -167,7 +126,7 @@ func (l *loopFigures) drawFigures(f *widget.Frame, box cell.Rect) {
 	default:
 		gain, phase, delay := report.MarginWords(l.margins, p.SamplingTime)
 		if l.margins.Crossover > 0 {
-			scale, unit := l.frequencyUnit()
+			scale, unit := plots.FrequencyUnit(p.SamplingTime)
 			phase += fmt.Sprintf(" at %.3g %s", l.margins.Crossover*scale, unit)
 		}
 		line("gain", gain, "the factors on this input that keep the loop stable")

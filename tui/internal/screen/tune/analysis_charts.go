@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"math"
 	"slices"
 
 	"lqtui/core/loop"
@@ -11,14 +10,6 @@ import (
 	"lqtui/tui/internal/widget/plots"
 )
 
-// frequencyUnit gives the unit in which frequencies are shown, and the factor to it from radians a step.
-func (l *loopFigures) frequencyUnit() (scale float64, unit string) {
-	if dt := l.outcome.Problem.SamplingTime; dt > 0 {
-		return 1 / (2 * math.Pi * dt), "Hz"
-	}
-	return 1, "rad/step"
-}
-
 // drawBode draws the loop's gain and phase side by side.
 func (l *loopFigures) drawBode(f *widget.Frame, r cell.Rect) {
 	// A zero on the unit circle would otherwise flatten the rest of the curve.
@@ -27,22 +18,18 @@ func (l *loopFigures) drawBode(f *widget.Frame, r cell.Rect) {
 		f.Notice(r, "Bode plot", "There is no feedback through this input.")
 		return
 	}
-	scale, unit := l.frequencyUnit()
-	var decades, gain []float64
-	for i, frequency := range l.bode.Frequencies {
-		decades = append(decades, math.Log10(frequency*scale))
-		gain = append(gain, max(l.bode.Gain[i], floorDecibels))
+	gain := chart.Series{Color: cell.Accent}
+	for _, decibels := range l.bode.Gain {
+		gain.Y = append(gain.Y, max(decibels, floorDecibels))
 	}
-	draw := func(area cell.Rect, title string, values []float64, critical float64) {
-		ends := []float64{decades[0], decades[len(decades)-1]}
-		chart.Chart{Title: title + " vs " + unit, Decades: true, Series: []chart.Series{
-			{X: decades[:len(values)], Y: values, Color: cell.Accent},
-			{X: ends, Y: []float64{critical, critical}, Color: cell.Muted, Line: chart.Dotted},
-		}}.Draw(f.Grid, area)
+	phase := chart.Series{Y: l.bode.Phase[:phasesToShow(l.bode)], Color: cell.Accent}
+	for i, ch := range plots.Bode(l.bode.Frequencies, l.outcome.Problem.SamplingTime, gain, phase) {
+		critical := []float64{0, -180}[i]
+		ch.Series = append(ch.Series, chart.Series{
+			X: []float64{ch.XMin, ch.XMax}, Y: []float64{critical, critical}, Color: cell.Muted, Line: chart.Dotted,
+		})
+		ch.Draw(f.Grid, r.Columns(2)[i])
 	}
-	areas := r.Columns(2)
-	draw(areas[0], "Gain (dB)", gain, 0)
-	draw(areas[1], "Phase (°)", l.bode.Phase[:phasesToShow(l.bode)], -180)
 }
 
 // phasesToShow counts the frequencies until the phase is a turn past both −180° and the last crossover. A long delay
@@ -61,25 +48,33 @@ func phasesToShow(b loop.Bode) int {
 	return len(b.Phase)
 }
 
-// drawResponses draws the states after a step disturbance, and the input under sensor noise.
-func (l *loopFigures) drawResponses(f *widget.Frame, r cell.Rect) {
+// whyNoResponse is what a chart says in place of a response.
+func (l *loopFigures) whyNoResponse() string {
+	if l.closed != nil && !l.closed.Stable() {
+		return "not stable"
+	}
+	return "too slow to follow"
+}
+
+// loadChart has the outputs after a step disturbance at the input.
+func (l *loopFigures) loadChart() chart.Chart {
 	p := l.outcome.Problem
-	n := len(p.States)
-	why := "too slow to follow"
-	if !l.closed.Stable() {
-		why = "not stable"
+	ch := chart.Chart{
+		Title: "Load step at " + p.Inputs[l.input], Empty: l.whyNoResponse(), SamplingTime: p.SamplingTime,
 	}
-	disturbance := chart.Chart{Title: "Step at " + p.Inputs[l.input], Empty: why}
 	if l.disturbance != nil {
-		disturbance.Series = plots.SignalSeries(l.disturbance.X, p.States, 0)
+		ch.Series = plots.OutputSeries(l.disturbance.X, p)
 	}
-	noise := chart.Chart{Title: "Sensor noise of 1", Empty: why}
+	return ch
+}
+
+// drawResponses draws the outputs after a step disturbance, and the input under sensor noise.
+func (l *loopFigures) drawResponses(f *widget.Frame, r cell.Rect) {
+	p, areas := l.outcome.Problem, r.Columns(2)
+	noise := chart.Chart{Title: "Sensor noise of 1", Empty: l.whyNoResponse(), SamplingTime: p.SamplingTime}
 	if l.noisy.U != nil {
-		noise.Series = plots.AsSteps(plots.SignalSeries(l.noisy.U, p.Inputs, n))[l.input:][:1]
+		noise.Series = plots.AsSteps(plots.SignalSeries(l.noisy.U, p.Inputs, len(p.States)))[l.input:][:1]
 	}
-	areas := r.Columns(2)
-	for i, ch := range []chart.Chart{disturbance, noise} {
-		ch.SamplingTime = p.SamplingTime
-		ch.Draw(f.Grid, areas[i])
-	}
+	l.loadChart().Draw(f.Grid, areas[0])
+	noise.Draw(f.Grid, areas[1])
 }

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"lqtui/sessions/problem"
+	"lqtui/tui/internal/widget/plots"
 )
 
 // askBrysonSizes asks for the sizes in Bryson's rule. It proposes the range of an input's limits, and otherwise that
@@ -16,7 +18,7 @@ func (s *responseView) askBrysonSizes() {
 	const digits = 2
 	p := s.Setup().Problem
 	var proposed []string
-	for i := range p.Signals() {
+	for _, i := range plots.Controlled(p) {
 		covered := s.signalRange(i)
 		size := covered.High - covered.Low
 		if input := i - len(p.States); input >= 0 && p.Limits.U != nil {
@@ -27,8 +29,8 @@ func (s *responseView) askBrysonSizes() {
 		proposed = append(proposed, problem.Number(problem.Rounded(cmp.Or(size, 1), digits)).String())
 	}
 	note := fmt.Sprintf("The largest acceptable error in %s, then the largest move of %s. Each weight becomes "+
-		"1/size²; inf leaves a state unweighted. Qf, Qi and S go back to their defaults.",
-		strings.Join(p.States, ", "), strings.Join(p.Inputs, ", "))
+		"1/size²; inf leaves a state unweighted. Qf, Qi, Rd and S go back to their defaults.",
+		strings.Join(p.Outputs(), ", "), strings.Join(p.Inputs, ", "))
 	s.Overlay().Ask("Bryson's rule", strings.Join(proposed, ", "), note, func(typed string) {
 		changes, err := bryson(p, typed)
 		if err != nil {
@@ -42,7 +44,7 @@ func (s *responseView) askBrysonSizes() {
 // bryson weighs each signal by one over the square of its largest acceptable size.
 func bryson(p *problem.Problem, typed string) ([]problem.Change, error) {
 	const digits, least, most = 4, 1e-20, 1e20
-	signals, n := p.Signals(), len(p.States)
+	signals, n := slices.Concat(p.Outputs(), p.Inputs), len(p.Outputs())
 	words := strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(" ,;[]", r) })
 	if len(words) != len(signals) {
 		return nil, fmt.Errorf("give %d sizes, one for each of %s", len(signals), strings.Join(signals, ", "))
@@ -65,6 +67,6 @@ func bryson(p *problem.Problem, typed string) ([]problem.Change, error) {
 	}
 	return []problem.Change{
 		{Key: problem.CostQ, Value: value(weights[:n])}, {Key: problem.CostR, Value: value(weights[n:])},
-		{Key: problem.CostQf}, {Key: problem.CostQi}, {Key: problem.CostS},
+		{Key: problem.CostQf}, {Key: problem.CostQi}, {Key: problem.CostRd}, {Key: problem.CostS},
 	}, nil
 }

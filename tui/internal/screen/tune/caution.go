@@ -1,11 +1,9 @@
 package tune
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"lqtui/sessions/problem"
 	"lqtui/sessions/report"
@@ -16,15 +14,16 @@ import (
 	"lqtui/tui/internal/widget/form"
 )
 
-// offersCaution reports whether the fit has an error to guard against, and the method is robust or gives the same
-// gains as robust does with no caution.
+// offersCaution reports whether the fit has an error to guard against, and the method is robust or could be
+// changed for it, with the same gains at no caution.
 func (s *responseView) offersCaution() bool {
 	a := s.Analysis()
 	if a == nil || a.Fit.Noise == nil {
 		return false
 	}
 	p := s.Setup().Problem
-	return p.Uses(problem.DesignCaution) || p.Design.Basis() == problem.OnFit && a.Noisy()
+	allowed := !p.Data.Compact() && p.ChangeWeight == nil && p.Disturbances == nil
+	return p.Uses(problem.DesignCaution) || allowed && p.Design.Basis() == problem.OnFit && a.Noisy()
 }
 
 // caution is that of the present settings, and 0 where it has no effect.
@@ -60,49 +59,14 @@ func (s *responseView) cautionRows() []form.Row {
 	})}
 }
 
-// margins are those of one design, each at the input where it is least.
-type margins struct {
-	of      *study.Outcome
-	figures []report.Line
-}
-
-// latestMargins gives the margins of the last design that was analysed. If that is not o, it starts to analyse o in
-// the background.
-func (s *responseView) latestMargins(o *study.Outcome) margins {
-	if s.margins.of != o && !s.Analysing().Busy() {
-		s.Jobs().Start(s.Analysing(), func(ctx context.Context, _ func(func())) func() {
-			found := margins{o, report.Describe(o).Analyse(ctx).Parts(report.TopicMargins)}
-			return func() { s.margins = found }
-		})
-	}
-	return s.margins
-}
-
 // showsCaution reports whether the slider is chosen, or above 0.
 func (s *responseView) showsCaution() bool {
 	return s.offersCaution() && (s.caution() > 0 || s.Field().Key == problem.DesignCaution)
 }
 
-// figureGap is the space after a figure.
-const figureGap = 2
-
-// drawFigure writes a label and its value from the left of r, if they fit, and returns the rest.
-func drawFigure(f *widget.Frame, r cell.Rect, figure report.Line, style cell.Style, stale bool) cell.Rect {
-	if cell.Width(figure.Label+" "+figure.Text) > r.W {
-		return r
-	}
-	if stale {
-		style = widget.Muted
-	} else if figure.Warning {
-		style = widget.Warning
-	}
-	_, r = f.Text(f.Text(r, figure.Label+" ", widget.Muted), figure.Text, style).CutLeft(figureGap)
-	return r
-}
-
 // drawCaution puts the slider and its figures at the foot of r, if they are to be shown, and returns the rest.
 func (s *responseView) drawCaution(f *widget.Frame, r cell.Rect) (rest cell.Rect) {
-	const lines, labelWidth, leastGauge, roomForWords = 2, 15, 10, 100
+	const lines, labelWidth, leastGauge = 2, 15, 10
 	if !s.showsCaution() {
 		return r
 	}
@@ -137,12 +101,6 @@ func (s *responseView) drawCaution(f *widget.Frame, r cell.Rect) (rest cell.Rect
 	for _, figure := range report.Describe(o).Parts(report.TopicPredicted) {
 		line = drawFigure(f, line, figure, widget.Plain, stale)
 	}
-	latest := s.latestMargins(o)
-	for _, figure := range latest.figures {
-		if strip.W < roomForWords {
-			figure.Label = strings.TrimSuffix(figure.Label, " margin")
-		}
-		line = drawFigure(f, line, figure, widget.Plain, stale || latest.of != o)
-	}
+	s.charts.drawMargins(f, line)
 	return rest
 }

@@ -6,6 +6,7 @@ import (
 	"lqtui/sessions/problem"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/widget"
+	"lqtui/tui/internal/widget/plots"
 )
 
 // charts draws a design, with its overlays and a cursor.
@@ -22,12 +23,13 @@ type charts struct {
 	scaled bool
 	// cursor is a step, or −1 for none. Each zoom halves the steps in view around it.
 	cursor, zoom int
-	// gainRow is the input whose gains are shown.
-	gainRow                                    int
+	// input is the one whose gains are shown, and at which the loop is broken and disturbed.
+	input                                      int
 	hidden                                     [problem.MaxSignals]bool
 	hideOpen, hideOptimum, hidePins, hideBands bool
 
-	cached traces
+	cached   traces
+	analysed *loopFigures
 }
 
 // whyEmpty is the reason why there is nothing to chart, if there is one.
@@ -87,8 +89,8 @@ func (c *charts) Bindings() []widget.Binding {
 			Run: toggle(&c.scaled),
 		},
 		{
-			Keys: "g", Help: "show the gains of the next input", Disabled: oneInput,
-			Run: widget.Do(func() { c.gainRow++ }),
+			Keys: "g", Help: "show the gains of the next input, or with an observer its load step", Disabled: oneInput,
+			Run: widget.Do(func() { c.input++ }),
 		},
 		{Keys: "o", Help: "overlay the open loop", Disabled: none, Run: toggle(&c.hideOpen)},
 		{Keys: "r", Help: "overlay the Riccati optimum", Disabled: noOptimum, Run: toggle(&c.hideOptimum)},
@@ -133,8 +135,9 @@ func (c *charts) moveCursor(by int) {
 
 func (c *charts) chooseSeries() {
 	list := &widget.Checklist{Overlay: c.Overlay(), Title: "Series"}
-	for i, name := range c.Outcome().Problem.Signals() {
-		list.Items = append(list.Items, widget.CheckItem{Label: name, Color: cell.Series(i), Off: &c.hidden[i]})
+	names := c.Outcome().Problem.Signals()
+	for _, i := range plots.Controlled(c.Outcome().Problem) {
+		list.Items = append(list.Items, widget.CheckItem{Label: names[i], Color: cell.Series(i), Off: &c.hidden[i]})
 	}
 	list.Items = append(list.Items, widget.CheckItem{Label: "open loop", Color: cell.Plain, Off: &c.hideOpen},
 		widget.CheckItem{

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/ident"
 	"lqtui/core/lq"
+	"lqtui/internal/linear"
 	"lqtui/sessions/study"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
@@ -17,17 +17,14 @@ import (
 // trace is a run in the plant's own units, with the gains that gave it, if it has any.
 type trace struct {
 	lq.Motion
-	// gains holds one matrix after another. A row has the columns of layout, and then one for each sum.
+	// gains holds one matrix after another. Its rows act on the z of layout.
 	gains  []float64
-	layout ident.Layout
-	sums   int
+	layout linear.Layout
 	// look has the name, line, mark and colour of an overlay. It is zero for the present design.
 	look chart.Series
 	// stretch is its sampling time over that of the present design, or 0 if they are alike.
 	stretch float64
 }
-
-func (t trace) columns() int { return t.layout.Size() + t.sums }
 
 // signal gives the samples of one of the states and inputs, with their stride.
 func (t trace) signal(i int) chart.Series {
@@ -58,14 +55,13 @@ type traces struct {
 }
 
 func newTraces(o *study.Outcome) traces {
-	n, m := o.Problem.Dims()
 	all := traces{of: o, own: traceOf(o, o.Loop.Run), open: traceOf(o, o.Open.Run)}
-	all.own.gains, all.own.sums = flattenGains(o.Design.Gains), len(o.Problem.Target.Integral)
-	all.own.layout.History = (o.Design.Gains[0].RawMatrix().Cols - all.own.sums - n) / (n + m)
+	all.own.gains, all.own.layout = flattenGains(o.Design.Gains), o.Controller().Law().Layout()
 	all.open.look = chart.Series{Name: "open loop", Line: chart.Dotted, Mark: 'o', Color: cell.Muted}
 	if o.Best != nil {
 		all.optimum = traceOf(o, o.Best.Run)
-		all.optimum.gains, all.optimum.sums = flattenGains(o.Optimum.Gains), all.own.sums
+		all.optimum.gains = flattenGains(o.Optimum.Gains)
+		all.optimum.remember(0, len(o.Course.IntegralWeights), o.Problem.ChangeWeight != nil)
 		all.optimum.look = chart.Series{Name: "optimum", Line: chart.Dotted, Mark: '*', Color: cell.Accent}
 	}
 	return all
@@ -73,7 +69,15 @@ func newTraces(o *study.Outcome) traces {
 
 func traceOf(o *study.Outcome, deviations lq.Run) trace {
 	n, m := o.Problem.Dims()
-	return trace{Motion: plots.InPlantUnits(deviations, o.Center, n, m), layout: ident.Layout{States: n, Inputs: m}}
+	return trace{Motion: plots.InPlantUnits(deviations, o.Center, n, m), layout: linear.Layout{States: n, Inputs: m}}
+}
+
+// remember says what the gains of a law with no observer act on. A weight on changes takes a past input.
+func (t *trace) remember(history, sums int, weighsChanges bool) {
+	t.layout.PastStates, t.layout.PastInputs, t.layout.Own = history, history, sums
+	if weighsChanges {
+		t.layout.PastInputs = max(history, 1)
+	}
 }
 
 func flattenGains(gains []*mat.Dense) []float64 {
@@ -88,22 +92,22 @@ func flattenGains(gains []*mat.Dense) []float64 {
 func (c *charts) traces() *traces {
 	if c.cached.of != c.Outcome() {
 		c.cached = newTraces(c.Outcome())
-		c.mixedScales = c.mixedScales || c.cached.own.unlikeScales()
+		c.mixedScales = c.mixedScales || c.cached.own.unlikeScales(len(c.Outcome().Problem.Outputs()))
 	}
 	return &c.cached
 }
 
-// unlikeScales reports whether a state that moves would look flat on a chart of them all.
-func (t trace) unlikeScales() bool {
+// unlikeScales reports whether an output that moves would look flat on a chart of them all.
+func (t trace) unlikeScales(outputs int) bool {
 	const flat = 0.1
-	whole := slices.Max(t.X) - slices.Min(t.X)
-	for i := range t.layout.States {
+	whole, least := t.extent(0), math.Inf(1)
+	for i := range outputs {
 		r := t.extent(i)
-		if r.High > r.Low && r.High-r.Low < flat*whole {
-			return true
+		if whole = (lq.Range{Low: min(whole.Low, r.Low), High: max(whole.High, r.High)}); r.High > r.Low {
+			least = min(least, r.High-r.Low)
 		}
 	}
-	return false
+	return least < flat*(whole.High-whole.Low)
 }
 
 // overlays lists what is drawn behind the design. The open loop comes last.
@@ -123,12 +127,15 @@ func (c *charts) overlays() []trace {
 			continue
 		}
 		t := trace{
-			Motion: plots.PinnedRun(pin.Pinned, o.Center), gains: pin.Gains.Values, layout: pin.Layout(),
-			sums: pin.Summary.Sums,
+			Motion: plots.PinnedRun(pin.Pinned, o.Center), layout: linear.Layout{States: n, Inputs: m},
 			look: chart.Series{
 				Name: "pin", Line: chart.Dashed, Mark: []rune(pin.Label + "?")[0],
 				Color: cell.Series(firstPinColor + i),
 			},
+		}
+		t.remember(pin.Summary.History, pin.Summary.Sums, pin.States > 0)
+		if pin.Summary.Model == nil && t.layout.Size() == pin.Gains.Cols {
+			t.gains = pin.Gains.Values
 		}
 		if dt := o.Problem.SamplingTime; dt > 0 && pin.SamplingTime != dt {
 			t.stretch = pin.SamplingTime / dt
@@ -178,30 +185,39 @@ func (t trace) curves(signals []int) []chart.Series {
 
 // gainCurves gives one input's gain on each signal that is shown, against the step. It has none for a history.
 func (c *charts) gainCurves(t trace) []chart.Series {
-	if t.gains == nil || t.layout.History > 0 {
+	if t.gains == nil || t.layout.PastStates > 0 {
 		return nil
 	}
-	n, m := t.layout.States, t.layout.Inputs
 	var series []chart.Series
-	for column := range t.columns() {
-		if column < n && c.hidden[column] || column >= c.traces().own.columns() {
-			continue
-		}
-		s := chart.Series{Color: cell.Series(column), Mark: plots.Mark(column)}
-		if column >= n {
-			s = c.sumLook(column - n)
-		}
-		s.Y, s.Stride, s.Hold = t.gains[c.gainRow%m*t.columns()+column:], m*t.columns(), c.Outcome().Problem.Steady
-		series = append(series, s)
+	for column := range t.layout.States {
+		series = append(series, chart.Series{Color: cell.Series(column), Mark: plots.Mark(column)})
 	}
-	return t.applyLook(series)
+	if t.layout == c.traces().own.layout {
+		series = append(series, c.memoryLooks()...)
+	}
+	m, size, steady := t.layout.Inputs, t.layout.Size(), c.Outcome().Problem.Steady
+	var shown []chart.Series
+	for column, s := range series {
+		if column >= t.layout.States || !c.hidden[column] {
+			s.Y, s.Stride, s.Hold = t.gains[c.input%m*size+column:], m*size, steady
+			shown = append(shown, s)
+		}
+	}
+	return t.applyLook(shown)
 }
 
-// sumLook is that of the gain on one of the sums for integral action.
-func (c *charts) sumLook(i int) chart.Series {
+// memoryLooks are those of the gains that follow the states', with no history and no observer: on the last inputs if
+// their changes have a weight, and on the sums for integral action.
+func (c *charts) memoryLooks() (looks []chart.Series) {
 	p := c.Outcome().Problem
-	state := p.Target.Integral[i]
-	return chart.Series{Name: "sum " + p.States[state], Color: cell.Series(state), Mark: 'I'}
+	for i := range c.traces().own.layout.PastInputs * len(p.Inputs) {
+		signal := len(p.States) + i
+		looks = append(looks, chart.Series{Name: p.Inputs[i] + "(k-1)", Color: cell.Series(signal), Mark: 'P'})
+	}
+	for _, state := range p.Target.Integral {
+		looks = append(looks, chart.Series{Name: "sum " + p.States[state], Color: cell.Series(state), Mark: 'I'})
+	}
+	return looks
 }
 
 var (
@@ -247,11 +263,15 @@ func (c *charts) targetAndLimits(signal int) []chart.Series {
 func (c *charts) legend(overlays []trace) chart.Legend {
 	p := c.Outcome().Problem
 	var entries chart.Legend
-	for _, i := range c.shown(0, len(p.Signals())) {
-		entries = append(entries, chart.Series{Name: p.Signals()[i], Color: cell.Series(i), Mark: plots.Mark(i)})
+	charted := c.shown(0, len(p.Signals()))
+	for i, name := range p.Signals() {
+		// A disturbance has a curve only for its gains.
+		if slices.Contains(charted, i) || slices.Contains(p.Disturbances, name) && !c.listsGains() && !c.observes() {
+			entries = append(entries, chart.Series{Name: name, Color: cell.Series(i), Mark: plots.Mark(i)})
+		}
 	}
-	for i := 0; i < len(p.Target.Integral) && !c.listsGains() && !c.byLag(); i++ {
-		entries = append(entries, c.sumLook(i))
+	if !c.listsGains() && !c.byLag() && !c.observes() {
+		entries = append(entries, c.memoryLooks()...)
 	}
 	if slices.Contains(p.Target.Given, true) {
 		entries = append(entries, targetLook)

@@ -15,7 +15,7 @@ import (
 // setUpGainChart gives the chart of the gains its title and axis, and returns what makes its curves.
 func (c *charts) setUpGainChart(ch *chart.Chart) func(trace) []chart.Series {
 	p := c.Outcome().Problem
-	input, several := p.Inputs[c.gainRow%len(p.Inputs)], len(p.Inputs) > 1
+	input, several := p.Inputs[c.input%len(p.Inputs)], len(p.Inputs) > 1
 	if c.byLag() {
 		ch.Title = fmt.Sprintf("K(%d) by lag", c.gainStep())
 		if p.Steady && p.Period == 1 {
@@ -36,12 +36,15 @@ func (c *charts) setUpGainChart(ch *chart.Chart) func(trace) []chart.Series {
 	return c.gainCurves
 }
 
+// observes reports whether the design has an observer.
+func (c *charts) observes() bool { return c.Outcome().CompactFit() != nil }
+
 // byLag reports whether the gains are charted against their lags, in place of steps.
-func (c *charts) byLag() bool { return c.traces().own.layout.History > 0 }
+func (c *charts) byLag() bool { return c.traces().own.layout.PastStates > 0 }
 
 // listsGains reports whether there is one gain for each signal and all time, which a list shows better than a chart.
 func (c *charts) listsGains() bool {
-	return c.Outcome().Problem.Steady && len(c.Outcome().Design.Gains) == 1 && !c.byLag()
+	return c.Outcome().Problem.Steady && len(c.Outcome().Design.Gains) == 1 && !c.byLag() && !c.observes()
 }
 
 // gainTable has a row of constant gains for each input, and then the ends of their 95% bands.
@@ -67,7 +70,10 @@ func (c *charts) gainTable() gainTable {
 
 func (c *charts) drawGainList(f *widget.Frame, box cell.Rect, focused bool) {
 	const digits = 4
-	t, names := c.gainTable(), slices.Concat(c.Outcome().Problem.States, c.sumNames())
+	t, names := c.gainTable(), slices.Clone(c.Outcome().Problem.States)
+	for _, look := range c.memoryLooks() {
+		names = append(names, look.Name)
+	}
 	gains := mat.NewDense(len(t.labels), len(names), t.values)
 	r := f.Box(box, "Constant gains, u = +Kx", focused).Inset(1, 0)
 	lines := report.Table(report.Matrix(gains, t.labels, names, digits))

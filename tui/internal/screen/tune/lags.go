@@ -5,33 +5,32 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"lqtui/core/ident"
+	"lqtui/internal/linear"
 	"lqtui/tui/internal/chart"
 	"lqtui/tui/internal/widget/plots"
 )
 
 // gainsByLag arranges one input's gains with a row for each lag, from 0, and a column for each signal. The present
 // inputs have no gain, which is 0 there.
-func gainsByLag(gains []float64, layout ident.Layout) *mat.Dense {
-	n, m, h := layout.States, layout.Inputs, layout.History
-	table := mat.NewDense(h+1, n+m, nil)
-	for lag := 0; lag <= h; lag++ {
-		row := table.RawRowView(lag)
-		copy(row, gains[lag*n:(lag+1)*n])
-		if lag > 0 {
-			copy(row[n:], gains[(h+1)*n+(lag-1)*m:])
-		}
+func gainsByLag(gains []float64, layout linear.Layout) *mat.Dense {
+	n, m := layout.States, layout.Inputs
+	table := mat.NewDense(max(layout.PastStates, layout.PastInputs)+1, n+m, nil)
+	for lag := range layout.PastStates + 1 {
+		copy(table.RawRowView(lag), gains[layout.State(lag):][:n])
+	}
+	for lag := 1; lag <= layout.PastInputs; lag++ {
+		copy(table.RawRowView(lag)[n:], gains[layout.Input(lag):])
 	}
 	return table
 }
 
 // lagCurves gives each signal's gain against its lag, at the cursor's step. There are none past the last step.
 func (c *charts) lagCurves(t trace) []chart.Series {
-	first := (c.gainStep()*t.layout.Inputs + c.gainRow%t.layout.Inputs) * t.columns()
-	if first+t.columns() > len(t.gains) {
+	first := (c.gainStep()*t.layout.Inputs + c.input%t.layout.Inputs) * t.layout.Size()
+	if first+t.layout.Size() > len(t.gains) {
 		return nil
 	}
-	table := gainsByLag(t.gains[first:first+t.layout.Size()], t.layout)
+	table := gainsByLag(t.gains[first:], t.layout)
 	var shown []chart.Series
 	for i, curve := range plots.SignalSeries(table.RawMatrix().Data, c.Outcome().Problem.Signals(), 0) {
 		if !c.hidden[i] {

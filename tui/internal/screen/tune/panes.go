@@ -2,6 +2,7 @@ package tune
 
 import (
 	"math"
+	"slices"
 
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
@@ -25,22 +26,19 @@ const (
 	roomyWidth, roomyHeight = 40, 10
 )
 
-// pane is one of the charts: of some signals, or of the gains.
+// pane is one of the charts: of some signals, or of the gains. The gains on an observer's states say nothing to the
+// eye, so a load step takes their place. It shows the observer's part, which the run from x0 does not.
 type pane struct {
 	title   string
 	signals []int
 	gains   bool
 }
 
-// shown lists the signals in a range that are not hidden.
+// shown lists the outputs and inputs in a range of the signals that are not hidden.
 func (c *charts) shown(from, to int) []int {
-	var signals []int
-	for i := from; i < to; i++ {
-		if !c.hidden[i] {
-			signals = append(signals, i)
-		}
-	}
-	return signals
+	return slices.DeleteFunc(plots.Controlled(c.Outcome().Problem), func(i int) bool {
+		return i < from || i >= to || c.hidden[i]
+	})
 }
 
 func (c *charts) panes() []pane {
@@ -65,7 +63,7 @@ func (c *charts) separates(r cell.Rect, overlaid bool) bool {
 		return c.arrangement == separate
 	}
 	p := c.Outcome().Problem
-	fit := func(width, height int) bool { return (r.W/width)*(r.H/height) > len(p.Signals()) }
+	fit := func(width, height int) bool { return (r.W/width)*(r.H/height) > len(plots.Controlled(p)) }
 	crowded := c.mixedScales || p.HasTask() || overlaid
 	return !c.scaled && (fit(roomyWidth, roomyHeight) || crowded && fit(leastWidth, leastHeight))
 }
@@ -116,8 +114,12 @@ func (c *charts) Draw(f *widget.Frame, r cell.Rect) {
 	c.cursor = min(c.cursor, c.horizon())
 	if c.cursor >= 0 {
 		n, m := c.Outcome().Problem.Dims()
+		height := 4 // the border, the names and the values
+		if !c.observes() {
+			height += m + n + m
+		}
 		var readout cell.Rect
-		readout, r = r.CutBottom(min(r.H/2, 4+m+n+m))
+		readout, r = r.CutBottom(min(r.H/2, height))
 		c.drawReadout(f, readout)
 	}
 	panes := c.panes()
@@ -127,21 +129,34 @@ func (c *charts) Draw(f *widget.Frame, r cell.Rect) {
 			continue
 		}
 		focused := c.focused == i && i > 0 || c.enlarged
-		if panes[i].gains && c.listsGains() {
+		f.OnClick(area, func(int) { c.focused = i })
+		switch {
+		case panes[i].gains && c.observes():
+			c.drawLoadStep(f, area, focused)
+		case panes[i].gains && c.listsGains():
 			c.drawGainList(f, area, focused)
-			f.OnClick(area, func(int) { c.focused = i })
-			continue
-		}
-		ch := c.chart(panes[i], overlays)
-		ch.Focused = focused
-		plot := ch.Draw(f.Grid, area)
-		f.OnClick(area, func(x int) {
-			c.focused = i
-			if !panes[i].gains || !c.byLag() {
-				c.cursor = widget.Clamp(int(math.Round(plot.XAt(x))), 0, c.horizon())
+		default:
+			ch := c.chart(panes[i], overlays)
+			ch.Focused = focused
+			if plot := ch.Draw(f.Grid, area); !panes[i].gains || !c.byLag() {
+				f.OnClick(area, func(x int) {
+					c.focused, c.cursor = i, widget.Clamp(int(math.Round(plot.XAt(x))), 0, c.horizon())
+				})
 			}
-		})
+		}
 	}
+}
+
+func (c *charts) drawLoadStep(f *widget.Frame, r cell.Rect, focused bool) {
+	ch := chart.Chart{Title: "Load step"}
+	if l := c.figures(); l != nil {
+		ch = l.loadChart()
+	}
+	for i := range ch.Series {
+		ch.Series[i].Name = "" // the legend above has it
+	}
+	ch.Focused = focused
+	ch.Draw(f.Grid, r)
 }
 
 func (c *charts) chart(which pane, overlays []trace) chart.Chart {

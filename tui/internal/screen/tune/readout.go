@@ -13,7 +13,7 @@ import (
 )
 
 // values lays out the signals, K and G at the cursor, with so many digits. With a history, K has a row for
-// each lag. With a history or integral action there is no G.
+// each lag. G is there only for gains on the states alone. With an observer there are only the signals.
 func (c *charts) values(digits int) []string {
 	o, k := c.Outcome(), max(c.cursor, 0)
 	p := o.Problem
@@ -31,44 +31,39 @@ func (c *charts) values(digits int) []string {
 		}
 		return labels
 	}
-	if k >= c.horizon() && !p.Steady {
+	if k >= c.horizon() && !p.Steady || c.observes() {
 		return report.Table(cells)
 	}
-	// The solver's answer is shown only to the digits that its check confirms.
-	digits = widget.Clamp(int(-math.Log10(o.Design.Check.Worst()+1e-16))-1, 3, digits)
+	digits = c.confirmed(digits)
 	gain := o.Design.Gains[c.gainStep()]
 	add := func(values *mat.Dense, labels []string) {
 		cells = append(cells, report.Matrix(values, labels, nil, digits)[1:]...)
 	}
 	for i, input := range p.Inputs {
 		row := gain.RawRowView(i)
-		if history := own.layout.History; history > 0 {
-			add(gainsByLag(row[:own.layout.Size()], own.layout), lagLabels(input, history))
+		if history := own.layout.PastInputs; history > 0 {
+			add(gainsByLag(row, own.layout), lagLabels(input, history))
 		} else {
 			add(mat.NewDense(1, n, row[:n]), []string{"K " + input})
 		}
-		if own.sums > 0 {
+		if own.layout.Own > 0 {
 			onSums := mat.NewDense(1, n, nil)
 			for at, state := range p.Target.Integral {
-				onSums.Set(0, state, row[own.layout.Size()+at])
+				onSums.Set(0, state, row[own.layout.FirstOwn()+at])
 			}
 			add(onSums, []string{"  on sum"})
 		}
 	}
-	if own.columns() == n && c.gainStep() < len(o.Design.QFunction) {
+	if own.layout.Size() == n && c.gainStep() < len(o.Design.QFunction) {
 		g := o.Design.QFunction[c.gainStep()]
 		cells = append(cells, report.Matrix(g, prefixed("G", signals), nil, digits)[1:]...)
 	}
 	return report.Table(cells)
 }
 
-// sumNames names the sums for integral action.
-func (c *charts) sumNames() []string {
-	var names []string
-	for i := range c.Outcome().Problem.Target.Integral {
-		names = append(names, c.sumLook(i).Name)
-	}
-	return names
+// confirmed limits the digits of the solver's answer to those that its check confirms.
+func (c *charts) confirmed(digits int) int {
+	return widget.Clamp(int(-math.Log10(c.Outcome().Design.Check.Worst()+1e-16))-1, 3, digits)
 }
 
 // cursorTitle names the cursor's step, with its time if that is known.
@@ -95,7 +90,13 @@ func (c *charts) showMatrices() {
 		}
 		c.cursor = min(c.cursor, c.horizon())
 		v.Title = c.cursorTitle() + ", " + report.Convention
-		return c.values(8)
+		if !c.observes() {
+			return c.values(8)
+		}
+		o := c.Outcome()
+		gains := report.Matrix(o.Design.Gains[c.gainStep()].T(), o.StateNames(), o.Problem.Inputs, c.confirmed(8))
+		return slices.Concat(c.values(8), []string{"", "# K, on each part of what the controller remembers"},
+			report.Table(gains))
 	}
 	v.Extra = []widget.Binding{
 		{

@@ -21,7 +21,7 @@ const unset = "none"
 func (s *responseView) taskRows(fs form.Builder, states []string) []form.Row {
 	return slices.Concat(
 		[]form.Row{{Label: "Target"}}, s.targetRows(fs, states), s.integralRows(fs, states),
-		[]form.Row{{Label: "Limits"}}, s.limitRows(fs, problem.LimitsU, fs.Inputs, len(states)),
+		[]form.Row{{Label: "Limits"}}, s.limitRows(fs, problem.LimitsU, fs.Inputs, fs.FirstInput()),
 		s.limitRows(fs, problem.LimitsX, states, 0),
 	)
 }
@@ -66,8 +66,8 @@ func (s *responseView) targetRows(fs form.Builder, states []string) []form.Row {
 			Hint: "In the plant's own units: a number, an expression in k or t, or none.",
 		}
 		final := func() float64 {
-			if o := s.Outcome(); o != nil && o.Loop != nil && len(o.Problem.States) == len(states) {
-				return s.charts.traces().own.At(math.MaxInt, len(states), len(o.Problem.Inputs)).X[i]
+			if o := s.Outcome(); o != nil && o.Loop != nil && len(o.Problem.Outputs()) == len(states) {
+				return s.charts.traces().own.At(math.MaxInt, len(o.Problem.States), len(o.Problem.Inputs)).X[i]
 			}
 			return 0
 		}
@@ -103,12 +103,19 @@ func (s *responseView) limitRows(fs form.Builder, key problem.Key, names []strin
 	return rows
 }
 
-// integralRows choose the states with integral action, and weigh their sums.
+func (s *responseView) estimatesLoads() bool {
+	return s.Setup() != nil && s.Setup().Problem.EstimatesLoads()
+}
+
+// integralRows choose the states with integral action, and weigh their sums or set the load's noise.
 func (s *responseView) integralRows(fs form.Builder, states []string) []form.Row {
 	rows, integrated := []form.Row{fs.Integral()}, fs.Get(problem.TargetIntegral).Words()
+	if s.estimatesLoads() {
+		return append(rows, fs.LoadNoise(s.Outcome())...)
+	}
 	value := fs.Get(problem.CostQi)
 	automatic := !value.IsSet() || value.String() == "auto"
-	if o := s.Outcome(); automatic && o != nil && len(integrated) > 0 &&
+	if o := s.Outcome(); automatic && o != nil && o.Course.IntegralWeights != nil &&
 		o.Problem.Spec.Get(problem.TargetIntegral).Equal(fs.Get(problem.TargetIntegral)) {
 		value = problem.List(o.Course.IntegralWeights, problem.Number)
 	} else if automatic {

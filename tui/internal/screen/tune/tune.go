@@ -27,9 +27,8 @@ type responseView struct {
 	finiteHorizon problem.Value
 	// rowsOf is the design whose default weights the rows show.
 	rowsOf *study.Outcome
-	// hasSlider says that the rows begin with that of the caution.
-	hasSlider bool
-	margins   margins
+	// hasSlider says that the rows begin with that of the caution, and begun that they have been built before.
+	hasSlider, begun bool
 }
 
 // newResponseView makes the page. A narrow window gets a shorter guide.
@@ -52,24 +51,33 @@ func (s *responseView) weights() []form.Row {
 		return fs.Entries(key, v, names, firstColor)
 	}
 	measured, horizon := fs.Measured(fs.States), 1
+	finalRows := append([]form.Row{final}, entries(problem.CostQf, fs.Weight(problem.CostQf), measured, 0)...)
 	if s.Setup() != nil {
 		horizon = s.Setup().Problem.Cost.Horizon
 	}
-	caution := s.cautionRows()
-	// The pointer keeps to its setting when the row above comes or goes.
-	if caution != nil && !s.hasSlider {
-		s.List.At++
-	} else if caution == nil && s.hasSlider {
-		s.List.At = max(s.List.At-1, 0)
+	var changeRows []form.Row
+	if fs.Has(problem.CostRd) || fs.Has(problem.DataOrder) {
+		changeRows = []form.Row{fs.ChangeWeight()}
 	}
-	s.hasSlider = caution != nil
+	if fs.Has(problem.CostRd) {
+		changeRows = append(changeRows, entries(problem.CostRd, fs.Get(problem.CostRd), fs.Inputs, fs.FirstInput())...)
+	}
+	// A list for x0 may go on to the disturbances.
+	start, started := problem.ParseValue(fs.Start().Fields[0].Value), measured
+	if written, _ := start.Matrix(); len(written.Cells) == fs.FirstInput() {
+		started = slices.Concat(measured, fs.Disturbances())
+	}
+	caution := s.cautionRows()
+	if s.hasSlider = caution != nil; s.hasSlider && !s.begun {
+		s.List.At = 1 // on R
+	}
+	s.begun = true
 	return slices.Concat(
-		caution, []form.Row{r}, entries(problem.CostR, fs.Weight(problem.CostR), fs.Inputs, len(measured)),
-		[]form.Row{q}, entries(problem.CostQ, fs.Weight(problem.CostQ), measured, 0),
-		[]form.Row{final}, entries(problem.CostQf, fs.Weight(problem.CostQf), measured, 0),
-		[]form.Row{fs.Horizon(horizon), fs.Discount(), fs.Start()},
-		entries(problem.X0, problem.ParseValue(fs.Start().Fields[0].Value), measured, 0),
-		[]form.Row{fs.Method(), fs.Pooling()},
+		caution, []form.Row{r}, entries(problem.CostR, fs.Weight(problem.CostR), fs.Inputs, fs.FirstInput()),
+		changeRows, []form.Row{q}, entries(problem.CostQ, fs.Weight(problem.CostQ), measured, 0),
+		fs.WhereUsed(s.Setup(), problem.CostQf, finalRows...),
+		[]form.Row{fs.Horizon(horizon), fs.Discount(), fs.Start()}, entries(problem.X0, start, started, 0),
+		[]form.Row{fs.Method()}, fs.WhereUsed(s.Setup(), problem.DesignPooling, fs.Pooling()),
 		s.taskRows(fs, measured),
 	)
 }
@@ -131,22 +139,36 @@ func (s *responseView) Guide() widget.Message {
 	return widget.Message{Text: text}
 }
 
-// drawShared draws the verdict above both pages and the caution below, and divides what is left.
-func (s *responseView) drawShared(f *widget.Frame, r cell.Rect) (side, main, footer cell.Rect) {
-	if o := s.Outcome(); o != nil {
+// drawShared draws the verdict above both pages and the caution below, and divides what is left. A page may have a line
+// for the margins of a loop with period 1.
+func (s *responseView) drawShared(
+	f *widget.Frame, r cell.Rect, drawMargins func(*widget.Frame, cell.Rect),
+) (side, main, footer cell.Rect) {
+	const leastBody = 10
+	o := s.Outcome()
+	if o != nil {
 		var verdict cell.Rect
 		verdict, r = r.CutTop(min(plots.VerdictHeight(o.Trust, r.W-2), r.H/2))
 		plots.DrawVerdict(f, verdict.Inset(1, 0), o.Trust, !s.UpToDate())
 	}
 	footer, r = s.drawCaution(f, r).CutBottom(1)
+	if drawMargins != nil && o != nil && o.Loop != nil && o.Problem.Period == 1 && r.H > leastBody {
+		var line cell.Rect
+		line, r = r.CutBottom(1)
+		drawMargins(f, line.Inset(1, 0))
+	}
 	side, main = r.CutLeft(widget.SidebarWidth(r))
 	return side, main, footer.Inset(1, 0)
 }
 
 // Draw draws the screen in r.
 func (s *responseView) Draw(f *widget.Frame, r cell.Rect) {
-	side, charts, footer := s.drawShared(f, r)
 	o := s.Outcome()
+	var drawMargins func(*widget.Frame, cell.Rect)
+	if o != nil && s.charts.observes() {
+		drawMargins = s.charts.drawMargins
+	}
+	side, charts, footer := s.drawShared(f, r, drawMargins)
 	drawn := o != nil && o.Loop != nil
 	if drawn && side.H >= 32 {
 		var split cell.Rect
@@ -172,7 +194,11 @@ func (s *responseView) drawWeights(f *widget.Frame, side cell.Rect) {
 	for _, row := range s.Rows() {
 		labels = max(labels, cell.Width(row.Label))
 	}
-	s.DrawForm(f, side, "Weights", min(labels, side.W-13))
+	room := side.W - 13
+	if s.estimatesLoads() {
+		room = max(room, len(problem.DesignLoadNoise.Label()))
+	}
+	s.DrawForm(f, side, "Weights", min(labels, room))
 }
 
 // drawCost gives the cost with its parts.

@@ -14,8 +14,6 @@ type folding struct {
 	open bool
 	// used has the settings that have had a value, so that clearing one does not take its row from under the cursor.
 	used map[problem.Key]bool
-	// hidden is how many rows are left out.
-	hidden int
 }
 
 // filter returns the rows to show. It drops a heading with nothing beneath, and ends with a count of what is left out.
@@ -23,10 +21,10 @@ func (fo *folding) filter(all []Row, spec *problem.Spec) []Row {
 	if fo.used == nil {
 		fo.used = map[problem.Key]bool{}
 	}
-	fo.hidden = 0
+	hidden := 0
 	var shown []Row
 	add := func(row Row) {
-		if last := len(shown) - 1; row.isHeading() && fo.hidden > 0 && last >= 0 && shown[last].isHeading() {
+		if last := len(shown) - 1; row.isHeading() && hidden > 0 && last >= 0 && shown[last].isHeading() {
 			shown = shown[:last]
 		}
 		shown = append(shown, row)
@@ -36,14 +34,14 @@ func (fo *folding) filter(all []Row, spec *problem.Spec) []Row {
 			key := row.Fields[0].Key
 			fo.used[key] = fo.used[key] || spec.Has(key)
 			if !fo.open && !fo.used[key] {
-				fo.hidden++
+				hidden++
 				continue
 			}
 		}
 		add(row)
 	}
-	if fo.hidden > 0 {
-		add(Row{Label: "m shows " + english.Count(fo.hidden, "more setting")})
+	if hidden > 0 {
+		add(Row{Label: "m shows " + english.Count(hidden, "more setting")})
 	}
 	return shown
 }
@@ -57,7 +55,7 @@ func (fm *Form) AdvancedBinding() widget.Binding {
 	return widget.Binding{
 		Keys: "m", Bar: bar, Help: "show all the settings, or only the main ones and those that are set",
 		Run: widget.Do(func() {
-			fm.folding = folding{open: !fm.folding.open, hidden: fm.folding.hidden}
+			fm.folding = folding{open: !fm.folding.open}
 			fm.Rebuild()
 		}),
 	}
@@ -72,7 +70,9 @@ func (fm *Form) follow(before []Row) {
 				row.Fields[0].Key == old.Fields[0].Key
 		})
 		if at >= 0 {
-			fm.List.Top += at - fm.List.At
+			if fm.List.Top > 0 {
+				fm.List.Top += at - fm.List.At
+			}
 			fm.List.At = at
 			return
 		}

@@ -24,6 +24,17 @@ func NewBuilder(state *study.State) Builder {
 	return Builder{edit.Plant{Spec: state.Spec, States: limit(states), Inputs: limit(inputs)}}
 }
 
+// FirstInput is the position of the first input among the signals.
+func (fs Builder) FirstInput() int { return len(fs.Measured(fs.States)) + len(fs.Disturbances()) }
+
+// WhereUsed gives a key's rows, unless it has no value and would have no effect. The setup may be nil.
+func (fs Builder) WhereUsed(setup *study.Setup, key problem.Key, rows ...Row) []Row {
+	if setup != nil && !setup.Problem.Uses(key) && !fs.Has(key) {
+		return nil
+	}
+	return rows
+}
+
 // Change is the list of changes that sets one key.
 func Change(key problem.Key, v problem.Value) []problem.Change {
 	return []problem.Change{{Key: key, Value: v}}
@@ -103,6 +114,28 @@ func (fs Builder) Weights() (q, r, final Row) {
 		fs.weight(problem.CostQf, "Weight on the final state.")
 }
 
+// ChangeWeight is the row of Rd. The arrow keys take it from 0 to the size of R, and back to 0 from far below that.
+func (fs Builder) ChangeWeight() Row {
+	const negligible = 0.01
+	row := fs.Magnitude(problem.CostRd, "0",
+		"Weight on the inputs' changes from one step to the next: more is smoother. A number, a list or a matrix.")
+	size, _ := problem.Text(edit.Entries(fs.Weight(problem.CostR), max(len(fs.Inputs), 1))[0]).Float()
+	size = cmp.Or(problem.Rounded(size, 1), 1)
+	fd := &row.Fields[0]
+	now, isNumber := problem.Text(fd.Value).Float()
+	step := fd.Step
+	fd.Step = func(steps int) []problem.Change {
+		switch {
+		case isNumber && now == 0 && steps > 0:
+			return Change(problem.CostRd, problem.Number(size))
+		case isNumber && now <= negligible*size && steps < 0:
+			return Change(problem.CostRd, problem.Number(0))
+		}
+		return step(steps)
+	}
+	return row
+}
+
 // Entries gives a row for each diagonal entry of a weight, or each entry of x0.
 func (fs Builder) Entries(key problem.Key, v problem.Value, names []string, firstColor int) []Row {
 	var rows []Row
@@ -141,6 +174,9 @@ const FiniteHorizon = 50
 func (fs Builder) Horizon(now int) Row {
 	row := fs.Count(problem.Horizon, now, 1, problem.MaxHorizon, "The number of steps, N, or inf for steady state.")
 	if fs.Steady() {
+		if row.Fields[0].Implied {
+			row.Fields[0].Value = "inf"
+		}
 		row.Fields[0].Step = func(steps int) []problem.Change {
 			if steps > 0 {
 				return Change(problem.Horizon, fs.Get(problem.Horizon))
@@ -184,6 +220,23 @@ func (fs Builder) History() Row {
 	return NewRow("history", field)
 }
 
+// Center is the row of data.center.
+func (fs Builder) Center(hint string) Row {
+	if fs.Has(problem.DataOrder) {
+		return fs.choice(problem.DataCenter, problem.Auto, hint)
+	}
+	return fs.Choice(problem.DataCenter, hint)
+}
+
+// Period is the row of the period.
+func (fs Builder) Period(hint string) Row {
+	implied := 0
+	if fs.Has(problem.DataOrder) {
+		implied = 1
+	}
+	return fs.Count(problem.Period, implied, 0, problem.MaxHorizon, hint)
+}
+
 // Gaps is the row of data.gaps.
 func (fs Builder) Gaps() Row {
 	return fs.Choice(problem.DataGaps, "split cuts a logged run at its gaps and missing values.")
@@ -203,28 +256,54 @@ func (fs Builder) Resample() Row {
 	return fs.Optional("resample", problem.DataResample, "The step, in seconds, of an even grid to put logs on.")
 }
 
-// Integral is the row of the states with integral action. The arrow keys go through them one by one.
-func (fs Builder) Integral() Row {
-	row := fs.Optional("integral", problem.TargetIntegral,
-		"The states whose errors are summed, so that they end with no offset; or none.")
+// Names is the row of a list of signals, which is typed with commas. A table is left as it is.
+func (fs Builder) Names(key problem.Key, hint string) Row {
+	row := fs.Optional(key.Label(), key, hint)
 	fd := &row.Fields[0]
-	fd.Value = cmp.Or(strings.Join(fs.Get(problem.TargetIntegral).Words(), ", "), "none")
+	if !strings.HasPrefix(fd.Value, "{") {
+		fd.Value = cmp.Or(strings.Join(fs.Get(key).Words(), ", "), "none")
+	}
 	parse := fd.Parse
 	fd.Parse = func(typed string) ([]problem.Change, error) {
 		changes, err := parse(typed)
-		if words := changes[0].Value.Words(); words != nil {
+		if words := changes[0].Value.Words(); words != nil && !strings.HasPrefix(typed, "{") {
 			changes[0].Value = problem.List(words, problem.Text)
-		}
-		if !changes[0].Value.Equal(fs.Get(problem.TargetIntegral)) {
-			changes = append(changes, problem.Change{Key: problem.CostQi}) // the weights were for other states
 		}
 		return changes, err
 	}
-	choices := append([]string{"none"}, fs.Measured(fs.States)...)
+	return row
+}
+
+// ofStates is [Builder.Names] for the measured states. The arrow keys go through them one by one.
+func (fs Builder) ofStates(key problem.Key, hint string) Row {
+	row, choices := fs.Names(key, hint), append([]string{"none"}, fs.Measured(fs.States)...)
+	fd := &row.Fields[0]
 	fd.Step = func(steps int) []problem.Change {
 		at := max(slices.Index(choices, fd.Value), 0) + widget.Clamp(steps, -1, 1)
 		changes, _ := fd.Parse(choices[(at+len(choices))%len(choices)]) // it cannot fail
 		return changes
+	}
+	return row
+}
+
+// Angles is the row of the states that wrap.
+func (fs Builder) Angles() Row {
+	return fs.ofStates(problem.Angles, "The states that wrap at ±π; or each with its turn, as { heading = 360 }.")
+}
+
+// Integral is the row of the states with integral action.
+func (fs Builder) Integral() Row {
+	row := fs.ofStates(problem.TargetIntegral, "The states that are to end with no offset, whatever the load; or none.")
+	parse := row.Fields[0].Parse
+	row.Fields[0].Parse = func(typed string) ([]problem.Change, error) {
+		changes, err := parse(typed)
+		if !changes[0].Value.Equal(fs.Get(problem.TargetIntegral)) {
+			changes = append(changes, problem.Change{Key: problem.CostQi}) // the weights were for other states
+		}
+		if !changes[0].Value.IsSet() {
+			changes = append(changes, problem.Change{Key: problem.DesignLoadNoise}) // it alone gives integral action
+		}
+		return changes, err
 	}
 	return row
 }

@@ -67,9 +67,9 @@ type unfinishedText struct{ field, text string }
 // Rows gives the rows, built again if the session's state has changed.
 func (fm *Form) Rows() []Row {
 	if fm.built != fm.State() {
-		before, hidden := fm.cached, fm.folding.hidden
+		before := fm.cached
 		fm.built, fm.cached = fm.State(), fm.folding.filter(fm.Build(), fm.State().Spec)
-		if fm.folding.hidden != hidden {
+		if len(fm.cached) != len(before) {
 			fm.follow(before)
 		}
 		fm.move(0)

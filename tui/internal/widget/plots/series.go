@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lqtui/core/lq"
+	"lqtui/sessions/problem"
 	"lqtui/sessions/study"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
@@ -31,6 +32,26 @@ func SignalSeries(samples []float64, names []string, firstColor int) []chart.Ser
 		}
 	}
 	return series
+}
+
+// OutputSeries makes a curve of each output in samples of a problem's states, and none of the disturbances.
+func OutputSeries(samples []float64, p *problem.Problem) []chart.Series {
+	series := SignalSeries(samples, p.States, 0)
+	series = series[:min(len(series), len(p.Outputs()))]
+	if len(series) == 1 {
+		series[0].Mark = 0
+	}
+	return series
+}
+
+// Controlled lists the positions of the outputs and the inputs among a problem's signals.
+func Controlled(p *problem.Problem) (signals []int) {
+	for i := range len(p.States) + len(p.Inputs) {
+		if i < len(p.Outputs()) || i >= len(p.States) {
+			signals = append(signals, i)
+		}
+	}
+	return signals
 }
 
 // AsSteps draws curves as steps, as an input is applied.
