@@ -10,25 +10,77 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"lqtui/internal/dense"
 	"lqtui/internal/linear"
 	"lqtui/internal/matrix"
 )
 
-// Gain is the steady change of each output for a change of 1 in each column of B.
-func (m *Model) Gain() *mat.Dense {
-	settling := matrix.Identity(m.Order(), m.Order())
-	settling.Sub(settling, m.A)
+// transfer is C(zI − A)⁻¹B at a real z.
+func (m *Model) transfer(z float64) *mat.Dense {
+	shifted := matrix.Identity(m.Order(), m.Order())
+	shifted.Scale(z, shifted)
+	shifted.Sub(shifted, m.A)
 	var states, gain mat.Dense
-	_ = states.Solve(settling, m.B) // the error is of the condition alone, or leaves zeros for an exact integrator
+	_ = states.Solve(shifted, m.B) // the error is of the condition alone, or leaves zeros at an exact pole
 	gain.Mul(m.C, &states)
 	return &gain
+}
+
+// ramps takes the real pole nearest to 1 for an integrator. It splits each path's response to a step into a ramp, with
+// its rate for each sample, and the rest, with its steady value.
+func (m *Model) ramps() (rates, rest *mat.Dense) {
+	const beside = 1e-6
+	pole := slices.MinFunc(eigenvalues(matrix.Load(new(dense.Mat), m.A)), func(a, b complex128) int {
+		return cmp.Compare(cmplx.Abs(a-1), cmplx.Abs(b-1))
+	})
+	rates, rest = m.transfer(real(pole)+beside), m.transfer(real(pole)-beside)
+	rates.Sub(rates, rest)
+	rates.Scale(0.5, rates)
+	rest.Add(rest, rates)
+	rates.Scale(beside, rates)
+	return rates, rest
+}
+
+// hasIntegrator reports whether just one of the modes integrates.
+func hasIntegrator(modes []Mode) bool {
+	return len(modes) > 0 && modes[0].Integrates && (len(modes) == 1 || !modes[1].Integrates)
+}
+
+// Rate is how fast an output ramps, for each sample, when a column of B is raised by 1. It reports false unless over the
+// length of the data that outweighs the rest of the response.
+func (f *Fit) Rate(modes []Mode, output, column int) (rate float64, integrates bool) {
+	if !hasIntegrator(modes) {
+		return 0, false
+	}
+	rates, rest := f.ramps()
+	rate = rates.At(output, column)
+	return rate, math.Abs(rate)*float64(f.data.longest()) > math.Abs(rest.At(output, column))
+}
+
+// Gain is the steady change of each output for a change of 1 in each column of B. It leaves out an integrator's share
+// in a path that does not ramp, which is the fit's error alone.
+func (f *Fit) Gain() *mat.Dense { return f.gainOf(f.Model, f.Modes()) }
+
+func (f *Fit) gainOf(m *Model, modes []Mode) *mat.Dense {
+	gain := m.transfer(1)
+	if hasIntegrator(modes) {
+		_, rest := m.ramps()
+		gain.Apply(func(i, j int, whole float64) float64 {
+			if _, integrates := f.Rate(modes, i, j); integrates {
+				return whole
+			}
+			return rest.At(i, j)
+		}, gain)
+	}
+	return gain
 }
 
 // GainDeviations is the standard deviation of each entry of the gain, over the drawn plants.
 func (f *Fit) GainDeviations() *mat.Dense {
 	var gains []*mat.Dense
+	modes := f.Modes()
 	for _, drawn := range f.Drawn() {
-		gains = append(gains, drawn.Gain())
+		gains = append(gains, f.gainOf(drawn, modes))
 	}
 	deviations := mat.NewDense(f.Outputs(), len(f.Delays), nil)
 	deviations.Apply(func(i, j int, _ float64) float64 {
@@ -114,24 +166,6 @@ func (f *Fit) Modes() (modes []Mode) {
 	}
 	slices.SortFunc(kept, func(a, b Mode) int { return cmp.Compare(math.Abs(b.Lag), math.Abs(a.Lag)) })
 	return kept
-}
-
-// Rate is how fast an output ramps, for each sample, when a column of B is raised by 1. It reports false unless just
-// one of the modes integrates, and that gives nearly all of the gain.
-func (f *Fit) Rate(modes []Mode, output, column int) (rate float64, integrates bool) {
-	const nearlyAll = 0.8
-	if len(modes) == 0 || !modes[0].Integrates || len(modes) > 1 && modes[1].Integrates {
-		return 0, false
-	}
-	// The residue at the pole is found from just beside it.
-	const beside = 1e-9
-	shifted := matrix.Identity(f.Order(), f.Order())
-	shifted.Scale(real(modes[0].Pole)+beside, shifted)
-	shifted.Sub(shifted, f.A)
-	var states mat.VecDense
-	_ = states.SolveVec(shifted, f.B.ColView(column)) // the error is of the condition alone
-	rate = beside * mat.Dot(f.C.RowView(output), &states)
-	return rate, math.Abs(rate*modes[0].Lag) > nearlyAll*math.Abs(f.Gain().At(output, column))
 }
 
 // StepResponse has the outputs at each sample from 0 on, after a column of B is raised by 1 at sample 0.

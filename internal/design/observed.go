@@ -160,6 +160,9 @@ func (o Observed) estimateLoads(ctx context.Context, d *Design, loads compact.Lo
 			dearer*peak())
 	}
 	for range halvings {
+		for i := 0; allowed > 0 && i < len(steps); i++ {
+			steps[i] = twoDigits(steps[i])
+		}
 		observer, err := o.WithLoads(loads).Disturbed(ctx,
 			loads.Noise(floats.DivTo(make([]float64, len(steps)), steps, inputSizes)))
 		if err != nil {

@@ -5,6 +5,8 @@ package verdict
 import (
 	"fmt"
 	"slices"
+
+	"lqtui/internal/linear"
 )
 
 // Verdict says whether a design is likely to hold on the plant.
@@ -36,6 +38,7 @@ const (
 	Offset       Code = "offset"
 	MissingState Code = "missing-state"
 	NoRedundancy Code = "no-redundancy"
+	NoMargin     Code = "no-margin"
 	Diverged     Code = "diverged"
 	Unconfirmed  Code = "unconfirmed"
 )
@@ -48,6 +51,8 @@ type Evidence struct {
 	// OwnFailure says how the loop diverged on the design's own model, if it did and there is no plant.
 	OwnFailure string
 	Data       *Data
+	// Robustness is that of a stable loop on the design's own model, if that model is in any doubt.
+	Robustness *linear.Robustness
 	Learning   *Learning
 }
 
@@ -72,9 +77,34 @@ func (t Thresholds) Judge(e Evidence) Ruling {
 	} else if e.OwnFailure != "" {
 		found = first([]rule{{"diverges on the fit", true, Refuted, "", say("on the fit the loop %s", e.OwnFailure)}})
 	}
-	if e.Data == nil {
-		return found
+	if e.Data != nil {
+		found = t.hearData(e, found)
 	}
+	if e.Robustness != nil && Severity(found.Verdict) < Severity(Doubtful) {
+		if thin := first(t.marginRules(*e.Robustness)); thin.Verdict != Supported {
+			return thin
+		}
+	}
+	return found
+}
+
+func (t Thresholds) marginRules(r linear.Robustness) []rule {
+	bears := func(margin float64) float64 { return 100 * margin / (1 + margin/2) }
+	return []rule{
+		{
+			"no margin at the sensors", r.AtSensors < t.SensorMargin, Doubtful, NoMargin,
+			say("an error of %.2g%% in a sensor's gain may make the loop unstable", bears(r.AtSensors)),
+		},
+		{
+			"no margin at the inputs", r.AtInputs < t.InputMargin, Doubtful, NoMargin,
+			say("an error of %.2g%% in an input's gain may make the loop unstable", bears(r.AtInputs)),
+		},
+		{name: "enough margin", applies: true, verdict: Supported},
+	}
+}
+
+// hearData adds what the data say to what the plant has said.
+func (t Thresholds) hearData(e Evidence, found Ruling) Ruling {
 	onData := first(slices.Concat(t.challengeRules(e.Data.Challenge), t.fitRules(e.Data)))
 	settled := e.Plant != nil && e.Simulated && (onData.Verdict == Untested || t.nearOptimum(e.Plant))
 	if !settled && (Severity(onData.Verdict) > Severity(found.Verdict) || found.Rule == "") {

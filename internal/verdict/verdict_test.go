@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"lqtui/internal/challenge"
+	"lqtui/internal/linear"
 )
 
 // Each row spoils sound evidence in one way, just past the threshold. Its rule must decide, and with the spoiling just
@@ -205,4 +206,15 @@ func TestThePlantAndTheDataAreWeighedTogether(t *testing.T) {
 			t.Errorf("got %+v, want the rule %q", got, want)
 		}
 	}
+}
+
+func TestEachRuleOnTheMargins(t *testing.T) {
+	type margins = linear.Robustness
+	sound := func() margins { return margins{AtInputs: 1, AtSensors: 1} }
+	judge := func(m margins) Ruling { return Standard.Judge(Evidence{Plant: new(soundRun()), Robustness: &m}) }
+	rules := Standard.marginRules(margins{})
+	check(t, sound, judge, rules[:len(rules)-1], []row[margins]{
+		{"no margin at the sensors", Doubtful, func(m *margins, by float64) { m.AtSensors = 0.1 / by }},
+		{"no margin at the inputs", Doubtful, func(m *margins, by float64) { m.AtInputs = 0.18 / by }},
+	})
 }

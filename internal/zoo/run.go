@@ -13,9 +13,9 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// Named returns one of the [Plants].
+// Named returns one of the [Plants] or the [Others].
 func Named(name string) *Plant {
-	plants := Plants()
+	plants := slices.Concat(Plants(), Others())
 	return plants[slices.IndexFunc(plants, func(p *Plant) bool { return p.Name == name })]
 }
 

@@ -87,7 +87,7 @@ func (d Description) integral() string {
 	p := d.o.Problem
 	var integrals []string
 	if steps := d.o.Course.LoadNoise; steps != nil {
-		return "by an estimate of the load, with design.load_noise = " + problem.Numbers(steps, 2).TOML()
+		return "by an estimate of the load, with design.load_noise = " + strings.Trim(fmt.Sprint(steps), "[]")
 	}
 	for at, state := range p.Target.Integral {
 		integrals = append(integrals,

@@ -47,6 +47,8 @@ func (o *Outcome) diagnose(ctx context.Context, shown Code) error {
 	case p.Limits.U != nil && o.Loop.Failure != nil && o.Predicted == nil:
 		t.Cause, t.Reason = Saturation, "the limited input cannot recover the plant from x0"
 		t.Advice = "start nearer to the target, or widen limits.u"
+	case shown == NoMargin:
+		return o.adviseMargin(ctx)
 	case shown == ShortHorizon:
 		t.Cause, t.Reason = ShortHorizon, "the cost gives the design no reason to settle a mode within the horizon"
 		t.Advice = "lengthen the horizon, or weight every state"
@@ -127,6 +129,23 @@ func (o *Outcome) diagnoseData(ctx context.Context, shown Code) error {
 	if t.Cause == MissingState || t.Cause == Offset {
 		o.forgetNoise()
 	}
+	return nil
+}
+
+// adviseMargin is for a loop that holds only if the model is all but exact.
+func (o *Outcome) adviseMargin(ctx context.Context) error {
+	p, t := o.Problem, &o.Trust
+	t.Cause, t.Reason, t.Advice = NoMargin, "the loop has next to no margin", "add a sensor, or sample faster"
+	if r := o.candidate().robustness(); r.AtSensors < r.AtInputs/2 && len(p.Outputs()) > 1 {
+		t.Reason, t.Advice = "the gains lean on a small difference between sensors", "leave out a sensor that repeats another"
+		return o.adviseSafer(ctx)
+	}
+	if err := o.adviseSafer(ctx); err != nil || t.Remedy != nil || o.Fit.History == 0 || p.Period != 1 {
+		return err
+	}
+	otherwise := t.Advice
+	o.adviseSetting(problem.DataOrder, problem.Text(problem.Auto))
+	t.Advice += ", or " + otherwise
 	return nil
 }
 
@@ -271,5 +290,5 @@ func (o *Outcome) supports(ctx context.Context, by design.Designer, cost lq.Cost
 		return cheaper && thresholds.Judge(verdict.Evidence{Plant: other.onPlant(ctx)}).Verdict == Supported, nil
 	}
 	data, err := other.onData(ctx)
-	return err == nil && thresholds.Judge(verdict.Evidence{Data: data}).Verdict == Supported, err
+	return err == nil && thresholds.Judge(verdict.Evidence{Data: data, Robustness: other.robustness()}).Verdict == Supported, err
 }

@@ -135,7 +135,7 @@ func (linearModel) review(ctx context.Context, o *Outcome) error {
 func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 	p, drift := o.Problem, o.Problem.Drift()
 	switch {
-	case model == nil:
+	case model == nil || p.EstimatesLoads():
 	case drift != nil && !drift.Slight: // the recursion knows nothing of the drift, so its cost is not the least
 	case p.Design.Method.Traits().Recursion && !p.Design.Method.UsesData():
 		o.Optimum, o.Best = o.Design, o.Loop
@@ -167,11 +167,9 @@ func (o *Outcome) designOnPlant(ctx context.Context, plant lq.Model) error {
 	if err != nil || best.Gains == nil {
 		return err
 	}
-	same := evaluate.TaskOf(best, o.Problem.States)
-	same.Steps = o.task.Steps
-	run, err := same.Run(ctx, best.Law, o.bed(o.own))
+	run, err := evaluate.TaskOf(best, o.Problem.States).RunFor(ctx, best.Law, o.bed(o.own), o.task.Steps)
 	if err == nil {
-		o.Optimum, o.Best = best.Design, run.Response
+		o.Optimum, o.Best = best.Design, run
 	}
 	return o.Problem.Explain(err)
 }

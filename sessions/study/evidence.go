@@ -67,7 +67,21 @@ func (c candidate) evidence(ctx context.Context) (e verdict.Evidence, err error)
 	if c.fitted() && (c.Measured() || len(p.Hidden) > 0) {
 		e.Data, err = c.onData(ctx)
 	}
+	if c.fitted() && (e.Data != nil || c.Noisy()) {
+		e.Robustness = c.robustness()
+	}
 	return e, err
+}
+
+// robustness is nil unless the loop on the design's model is time-invariant and stable.
+func (c candidate) robustness() *linear.Robustness {
+	if c.task.Period != 1 || c.radiusOn(c.model) >= 1 {
+		return nil
+	}
+	if found, known := linear.RobustnessOf(c.model, c.law.Linear()); known {
+		return &found
+	}
+	return nil
 }
 
 // failure words how a run diverged, and is empty if it did not.

@@ -29,6 +29,7 @@ const (
 	Diverged           Code = verdict.Diverged
 	ExcessCost         Code = "excess-cost"
 	UncontrollableMode Code = "uncontrollable-mode"
+	NoMargin           Code = verdict.NoMargin
 	ShortHorizon       Code = verdict.ShortHorizon
 	Unconfirmed        Code = verdict.Unconfirmed
 	StartsElsewhere    Code = "starts-elsewhere"
