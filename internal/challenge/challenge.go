@@ -43,10 +43,14 @@ type Rival struct {
 // inputs are disturbances, which x0 ends with.
 func Of(c *ident.Challenger, x0 []float64, history, disturbances int) Rival {
 	startOn := func(p *ident.Predictor) []float64 {
-		p = p.Measuring(disturbances)
-		z := p.Rest(x0, nil)
+		z, narrow, wide := p.Rest(x0[:p.States], nil), p.System(), p.Measuring(disturbances).System()
 		p.Past(z, history)
-		return z
+		start := wide.Rest(x0, nil)
+		for lag := 1; lag <= p.History; lag++ {
+			copy(start[wide.State(lag):], z[narrow.State(lag):][:p.States])
+			copy(start[wide.Input(lag):], z[narrow.Input(lag):][disturbances:p.Inputs])
+		}
+		return start
 	}
 	r := Rival{Plant: Plant{c.Measuring(disturbances).System(), startOn(c.Predictor)}, Sizes: c.Deviations[:c.States]}
 	if start := startOn(c.Likeliest); !c.Choice.Exact {

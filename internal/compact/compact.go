@@ -55,9 +55,10 @@ type Fit struct {
 	Means, Sizes []float64
 	Samples      int
 
-	data  *data
-	best  *scored
-	found []*scored
+	data *data
+	// best is the predictor in use. Of those found for each order, likeliest has the least criterion.
+	best, likeliest *scored
+	found           []*scored
 	// factor is that of J'J, and drift the mode that the inputs were found not to drive. Either may be nil.
 	factor *dense.Mat
 	drift  *mode
@@ -95,7 +96,9 @@ func Identify(ctx context.Context, e ident.Ensemble, known Structure) (*Fit, err
 	if math.IsInf(found[chosen].loss, 1) {
 		return nil, ErrNoModel
 	}
-	f := &Fit{Means: all.means, Sizes: all.sizes, Samples: all.samples(0), data: all, found: found}
+	f := &Fit{
+		Means: all.means, Sizes: all.sizes, Samples: all.samples(0), data: all, found: found, likeliest: found[least],
+	}
 	f.best = all.polished(ctx, found[chosen])
 	if math.IsInf(f.best.loss, 1) {
 		return nil, ErrNoModel

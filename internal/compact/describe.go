@@ -46,8 +46,8 @@ func hasIntegrator(modes []Mode) bool {
 	return len(modes) > 0 && modes[0].Integrates && (len(modes) == 1 || !modes[1].Integrates)
 }
 
-// Rate is how fast an output ramps, for each sample, when a column of B is raised by 1. It reports false unless over the
-// length of the data that outweighs the rest of the response.
+// Rate is how fast an output ramps, for each sample, when a column of B is raised by 1. It reports false unless over
+// the length of the data that outweighs the rest of the response.
 func (f *Fit) Rate(modes []Mode, output, column int) (rate float64, integrates bool) {
 	if !hasIntegrator(modes) {
 		return 0, false

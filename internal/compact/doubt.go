@@ -73,9 +73,9 @@ func (f *Fit) Rivals() (rivals []*Model) {
 // must predict worse than chance would have it.
 func (f *Fit) Felt(ctx context.Context) bool {
 	const checked, searching = 5000, 20 // the search over the delays gives chance some more
-	d := f.data.liveliest(checked)
-	chance := d.score(f.best.predictor, f.best.skip(), &f.best.whitener).loss + searching +
-		4*float64(f.Order()*f.Inputs())
+	d, s := f.data.liveliest(checked), f.likeliest
+	chance := d.score(s.predictor, s.skip(), &s.whitener).loss + searching +
+		4*float64(s.order()*f.Inputs())
 	still := *d
 	still.runs = slices.Clone(d.runs)
 	for i, r := range d.runs {
@@ -84,7 +84,7 @@ func (f *Fit) Felt(ctx context.Context) bool {
 			copy(still.runs[i].u[at:], r.u[at:at+f.Disturbances])
 		}
 	}
-	return still.refine(ctx, still.score(f.best.predictor, f.best.skip(), &f.best.whitener), fullIterations,
+	return still.refine(ctx, still.score(s.predictor, s.skip(), &s.whitener), fullIterations,
 		chance).loss > chance
 }
 

@@ -91,12 +91,17 @@ func (s *search) orders(ctx context.Context, least int) (found []*scored, best i
 			best = n - 1
 		}
 	}
-	// An order may have missed the delays that a later one found, and be enough with them.
-	for n := best; n > 0 && !math.IsInf(found[n-1].loss, 1) &&
-		!slices.Equal(found[n-1].delays, found[best].delays); n-- {
-		moved := found[n-1].clone()
+	// An order may have missed the delays that a later one found, and be enough with them, or with a sample more.
+	for n := best; n > 0 && !math.IsInf(found[n-1].loss, 1); n-- {
+		moved, longer := found[n-1].clone(), slices.Clone(found[best].delays)
 		moved.delays = found[best].delays
-		again := s.bestOf(ctx, []*predictor{moved, s.subspace(moved.delays).predictor(n)}, math.Inf(1))
+		for j, free := range s.free {
+			if free {
+				longer[j] = min(longer[j]+1, s.longestDelay())
+			}
+		}
+		again := s.bestOf(ctx,
+			[]*predictor{moved, s.subspace(moved.delays).predictor(n), s.subspace(longer).predictor(n)}, math.Inf(1))
 		if again = s.refine(ctx, again, fullIterations, found[n-1].loss); s.lead(again, found[n-1]) > 0 {
 			found[n-1] = again
 		}

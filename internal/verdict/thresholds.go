@@ -25,8 +25,8 @@ type Thresholds struct {
 	// EnoughGain and EnoughDelay, in steps, are margins that are enough however much the design's model overstates
 	// them. Below those, it may overstate them by the factor Overstated.
 	EnoughGain, EnoughDelay, Overstated float64
-	// InputMargin and SensorMargin are the least disk margins. At the inputs it allows ×1.2 in gain or 10° in phase, since a
-	// fitted model is seldom better than that. A sensor's gain is known more closely.
+	// InputMargin and SensorMargin are the least disk margins. At the inputs it allows ×1.2 in gain or 10° in phase,
+	// since a fitted model is seldom better than that. A sensor's gain is known more closely.
 	InputMargin, SensorMargin float64
 
 	// Offset is the distance of the centre from an equilibrium, in standard deviations of the signals.

@@ -2,8 +2,8 @@ package zoo
 
 import "math"
 
-// Others lists plants that no default or threshold was chosen on. Each PID was tuned for the cost of [Plant.Trial] itself,
-// among those that bear twice their gain.
+// Others lists plants that no default or threshold was chosen on. Each PID was tuned for the cost of [Plant.Trial]
+// itself, among those that bear twice their gain.
 func Others() []*Plant {
 	plants := []*Plant{{
 		// °C, %: a slow oven, sampled far faster than it needs
@@ -26,7 +26,8 @@ func Others() []*Plant {
 	}, {
 		// m, rad: a ball on a beam that a servo tilts
 		Name: "ball", Dt: 0.02, Measured: []int{0}, X0: []float64{0, 0, 0}, U0: one(0), Low: -0.3, High: 0.3,
-		Amplitude: 0.1, Step: one(0.1), Tau: 40, Noise: one(0.001), Drift: 0.001, DriftPole: 0.95, Bound: 1, Unstable: true,
+		Amplitude: 0.1, Step: one(0.1), Tau: 40, Noise: one(0.001), Drift: 0.001, DriftPole: 0.95, Bound: 1,
+		Unstable: true,
 		Rate: func(x, v []float64, friction float64) []float64 {
 			return []float64{x[1], 7*math.Sin(x[2]) - friction*0.005*math.Tanh(x[1]/0.02), (v[0] - x[2]) / 0.08}
 		},
@@ -34,7 +35,8 @@ func Others() []*Plant {
 			[5]float64{2.47, 0.0208, 43.1, 0.629, 0.875}),
 	}, {
 		// %, t/h: the moisture at the end of a belt, three lags after the feed
-		Name: "belt", Dt: 1, Measured: []int{0}, X0: one(12), U0: one(30), High: 60, Amplitude: 5, Step: one(1), Tau: 150,
+		Name: "belt", Dt: 1, Measured: []int{0}, X0: one(12), U0: one(30), High: 60, Amplitude: 5, Step: one(1),
+		Tau:   150,
 		Noise: one(0.05), Drift: 0.3, DriftPole: 0.995, Taps: []Tap{{0, 120}}, Samples: 6000,
 		Rate: func(x, v []float64, _ float64) []float64 { return []float64{(0.4*v[0] - x[0]) / 40} },
 		PIDs: single([5]float64{1.37, 0.0104, 30.6, 0.943, 1.5},

@@ -32,7 +32,7 @@ type code struct {
 
 func (c *controller) code() code {
 	d := code{
-		Feedback: c.feedback, Interval: c.interval, Trust: c.Evidence.Trust, Status: c.Evidence.Design.Status,
+		Feedback: c.Controller.Law(), Interval: c.interval, Trust: c.Evidence.Trust, Status: c.Evidence.Design.Status,
 		Summary: append(c.verdictComments(), c.summary()...), Name: c.name, Warnings: c.warnings(),
 		StateNames: c.states, InputNames: c.inputs, ZNames: c.parts(), Moving: c.moving(),
 	}

@@ -204,6 +204,9 @@ func (s *Spec) Mentions(param Key) bool {
 	})
 }
 
+// alternatives are keys of which a change to one removes the other.
+var alternatives = map[Key]Key{DataOrder: DataHistory, DataHistory: DataOrder}
+
 // With returns the settings after some changes. Only unknown keys are errors here.
 func (s *Spec) With(changes ...Change) (*Spec, error) {
 	next := *s
@@ -212,6 +215,9 @@ func (s *Spec) With(changes ...Change) (*Spec, error) {
 		if parts := strings.SplitN(string(c.Key), ".", 3); len(parts) == 3 && c.Value.IsSet() {
 			c.Key = Key(parts[0] + "." + parts[1])
 			c.Value = next.Get(c.Key).With(parts[2], c.Value)
+		}
+		if rival, has := alternatives[c.Key]; has && c.Value.IsSet() {
+			next.settings = slices.DeleteFunc(next.settings, func(at setting) bool { return at.key == rival })
 		}
 		at := next.find(c.Key)
 		switch {

@@ -12,6 +12,7 @@ import (
 	"lqtui/core/ident"
 	"lqtui/core/lq"
 	"lqtui/internal/compact"
+	"lqtui/internal/design"
 	"lqtui/internal/law"
 	"lqtui/sessions/internal/collect"
 	"lqtui/sessions/internal/record"
@@ -32,6 +33,8 @@ type Analysis struct {
 	samples lq.Ensemble
 	// compact is nil unless data.order is set. The Fit then has its noise, and otherwise serves only for the rank.
 	compact *compact.Fit
+	// storedAs, if given, takes the place of the compact model in a design.
+	storedAs *design.Observed
 	// instruments is nil unless they were tried.
 	instruments *ident.Instruments
 	fits        *fitCache

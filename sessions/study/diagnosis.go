@@ -137,7 +137,8 @@ func (o *Outcome) adviseMargin(ctx context.Context) error {
 	p, t := o.Problem, &o.Trust
 	t.Cause, t.Reason, t.Advice = NoMargin, "the loop has next to no margin", "add a sensor, or sample faster"
 	if r := o.candidate().robustness(); r.AtSensors < r.AtInputs/2 && len(p.Outputs()) > 1 {
-		t.Reason, t.Advice = "the gains lean on a small difference between sensors", "leave out a sensor that repeats another"
+		t.Reason = "the gains lean on a small difference between sensors"
+		t.Advice = "leave out a sensor that repeats another"
 		return o.adviseSafer(ctx)
 	}
 	if err := o.adviseSafer(ctx); err != nil || t.Remedy != nil || o.Fit.History == 0 || p.Period != 1 {
@@ -290,5 +291,6 @@ func (o *Outcome) supports(ctx context.Context, by design.Designer, cost lq.Cost
 		return cheaper && thresholds.Judge(verdict.Evidence{Plant: other.onPlant(ctx)}).Verdict == Supported, nil
 	}
 	data, err := other.onData(ctx)
-	return err == nil && thresholds.Judge(verdict.Evidence{Data: data, Robustness: other.robustness()}).Verdict == Supported, err
+	evidence := verdict.Evidence{Data: data, Robustness: other.robustness()}
+	return err == nil && thresholds.Judge(evidence).Verdict == Supported, err
 }

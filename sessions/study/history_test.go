@@ -65,7 +65,7 @@ history = "auto"`
 		"time-varying":   opened(t, varying),
 		"given":          opened(t, varying, "data.history=3"),
 		"periodic":       opened(t, varying, "plant.A=[1 0 0.5+0.2*(k%3); 0 0 0; 0 0.7 0.3]", "period=3"),
-		"time-invariant": opened(t, "flexible-joint", "collect.noise=0", "horizon=40"),
+		"time-invariant": opened(t, "flexible-joint", "data.history=auto", "collect.noise=0", "horizon=40"),
 	} {
 		o := solved(t, state)
 		wantVerdict(t, o, study.Supported, "")

@@ -98,7 +98,7 @@ func TestTheDefaultComparisonLeavesOutSlowMethods(t *testing.T) {
 		}
 		return names, c.Note
 	}
-	names, note := methods(opened(t, "flexible-joint"))
+	names, note := methods(opened(t, "flexible-joint", "data.history=auto", "horizon=150"))
 	if len(names) != 1 || !strings.Contains(note, "would be slow") {
 		t.Errorf("with a long history: %v, %q", names, note)
 	}

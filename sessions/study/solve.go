@@ -162,6 +162,9 @@ func (linearModel) pose(ctx context.Context, o *Outcome, _ *design.Task) (design
 }
 
 func (a *Analysis) fittedModel() design.Model {
+	if a.storedAs != nil {
+		return *a.storedAs
+	}
 	if a.compact != nil {
 		return a.observed(a.compact.Model)
 	}
