@@ -110,7 +110,9 @@ func Run(ctx context.Context, law linear.System, rival Rival, period int, costin
 			random := rand.New(rand.NewPCG(uint64(i), 0xc4a11))
 			drawn := rival.Draw(i, random)
 			costs[i] = costing.Cost(law, drawn)
-			if cyclic && grows(drawn.System, law.Cycle(period), rival, random) {
+			// A run is far quicker than the radius, but takes the transient of a drift for growth.
+			if cyclic && grows(drawn.System, law.Cycle(period), rival.Sizes, random) &&
+				(rival.Drift == 0 || Radius(drawn.System, law, period) > 1+rival.Drift) {
 				unstable[i] = 1
 			}
 		})
@@ -151,8 +153,8 @@ func (c Costing) Cost(law linear.System, plant Plant) float64 {
 
 var errDecided = errors.New("the motion has clearly grown or died out")
 
-// grows reports whether a loop's motion grows after a few random kicks of the rival's sizes.
-func grows(plant, law linear.System, rival Rival, random *rand.Rand) bool {
+// grows reports whether a loop's motion grows after a few random kicks of about the given sizes.
+func grows(plant, law linear.System, sizes []float64, random *rand.Rand) bool {
 	const (
 		kicks, window, windows = 8, 100, 24
 		// A change in energy by this factor settles the question early.
@@ -166,7 +168,7 @@ func grows(plant, law linear.System, rival Rival, random *rand.Rand) bool {
 	_, decided := linear.Roll(windows*length, scaled, law.From(make([]float64, law.Size())).Answer,
 		func(k int, _, u []float64) ([]float64, error) {
 			next := replica.Move(k, u)
-			for i, size := range rival.Sizes {
+			for i, size := range sizes {
 				if k < kicks {
 					next[i] += size * random.NormFloat64()
 				}
@@ -185,6 +187,5 @@ func grows(plant, law linear.System, rival Rival, random *rand.Rand) bool {
 		return !(energies[len(energies)-1] < energies[0])
 	}
 	const third = windows / 3
-	return floats.Sum(energies[2*third:]) >
-		floats.Sum(energies[third:2*third])*math.Exp(2*rival.Drift*float64(third*length))
+	return floats.Sum(energies[2*third:]) > floats.Sum(energies[third:2*third])
 }
