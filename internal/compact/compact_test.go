@@ -165,14 +165,24 @@ func TestMissingReadingsAreLeftOut(t *testing.T) {
 
 // The gain's deviation must be that of the fit's error: neither a false promise nor a useless one.
 func TestDrawnPlantsSpreadAsTheErrorDoes(t *testing.T) {
-	var scores []float64
-	for seed := range 20 {
-		random := rand.New(rand.NewPCG(uint64(seed), 5))
-		fit := identified(t, lag(0.9, 1, 0.2).record(random, 500, levels(random, 1, 10)))
-		scores = append(scores, (fit.Gain().At(0, 0)-1)/fit.GainDeviations().At(0, 0))
-	}
-	if spread := stat.StdDev(scores, nil); spread < 0.6 || spread > 1.6 {
-		t.Errorf("the errors are %.2g times the deviation: %.2g", spread, scores)
+	for _, outputs := range []int{1, 2} {
+		var scores []float64
+		for seed := range 16 {
+			random := rand.New(rand.NewPCG(uint64(seed), 5))
+			p := randomPlant(random, 3, 1, outputs)
+			p.noise = 0.3
+			fit := identified(t, p.record(random, 600, levels(random, 1, 10)))
+			var settling, states, gain mat.Dense
+			settling.Sub(mat.NewDiagDense(3, []float64{1, 1, 1}), p.a)
+			if err := states.Solve(&settling, p.b); err != nil {
+				t.Fatal(err)
+			}
+			gain.Mul(p.c, &states)
+			scores = append(scores, (fit.Gain().At(0, 0)-gain.At(0, 0))/fit.GainDeviations().At(0, 0))
+		}
+		if spread := stat.StdDev(scores, nil); !(spread > 0.6 && spread < 1.7) {
+			t.Errorf("%d outputs: the errors are %.2g times the deviation: %.2g", outputs, spread, scores)
+		}
 	}
 }
 

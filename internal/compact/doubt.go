@@ -20,24 +20,37 @@ func (f *Fit) draw() []*Model {
 	if f.Exact || f.factor == nil {
 		return nil
 	}
-	const checked, tries = 5000, 6
-	d, drawn := f.data.liveliest(checked), make([]*Model, challenge.Draws)
-	unknowns := float64(f.best.unknowns())
-	// A draw comes from the linearised fit. Where that is flat it can go further than the data allow, and is shortened.
-	allowed := d.score(f.best.predictor, f.best.skip(), &f.best.whitener).loss + unknowns + 5*math.Sqrt(2*unknowns)
-	par.Do(par.Workers(len(drawn), 1e4*float64(d.samples(0))), len(drawn), func(_, i int) {
-		random, step := rand.New(rand.NewPCG(uint64(i), 0xd4a3)), make([]float64, f.best.unknowns())
-		for j := range step {
-			step[j] = random.NormFloat64()
-		}
+	const checked, tries = 5000, 12
+	d, drawn, unknowns := f.data.liveliest(checked), make([]*Model, challenge.Draws), f.best.unknowns()
+	lossOf := func(p *predictor) float64 { return d.score(p, f.best.skip(), &f.best.whitener).loss }
+	least, directions := lossOf(f.best.predictor), make([][]float64, unknowns)
+	workers := par.Workers(len(drawn), 1e4*float64(d.samples(0)))
+	// Each direction is one standard deviation of the linearised fit, and should raise the loss by 4 at twice its
+	// length. Where the fit is nearly flat, its curvature ends such a step far sooner.
+	par.Do(workers, unknowns, func(_, j int) {
+		const expected, tolerated = 4, 12
+		step := make([]float64, unknowns)
+		step[j] = 2
 		backSubstitute(f.factor, step)
-		p := f.best.predictor
 		for range tries {
-			if tried := f.withDrift(f.best.moved(step)); d.score(tried, p.skip(), &f.best.whitener).loss <= allowed {
-				p = tried
+			rise := lossOf(f.best.moved(step)) - least
+			if rise <= tolerated {
 				break
 			}
-			floats.Scale(0.6, step)
+			floats.Scale(max(math.Pow(expected/min(rise, 1e12), 0.25), 0.03), step)
+		}
+		directions[j] = floats.ScaleTo(step, 0.5, step)
+	})
+	allowed := least + float64(unknowns) + 5*math.Sqrt(2*float64(unknowns))
+	par.Do(workers, len(drawn), func(_, i int) {
+		random, step := rand.New(rand.NewPCG(uint64(i), 0xd4a3)), make([]float64, unknowns)
+		for _, direction := range directions {
+			floats.AddScaled(step, random.NormFloat64(), direction)
+		}
+		p := f.withDrift(f.best.moved(step))
+		for try := 0; try < tries && !(lossOf(p) <= allowed); try++ {
+			floats.Scale(0.7, step)
+			p = f.withDrift(f.best.moved(step))
 		}
 		drawn[i] = f.data.inUnits(p, &f.best.noise, f.Disturbances)
 	})

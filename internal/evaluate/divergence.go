@@ -23,13 +23,14 @@ const (
 	saturatedShare = 0.5
 )
 
-// comesToRest reports whether a steady-state run ends much as it stood a quarter of its periods earlier.
-func (t Task) comesToRest(r *sim.Response) bool {
+// comesToRest reports whether a steady-state run ends as it stood a quarter of its periods earlier, to a share of its
+// peak.
+func (t Task) comesToRest(r *sim.Response, share float64) bool {
 	n, period, misses := len(t.Names), t.Period, r.Errors()
 	earlier := r.Steps() - period*max(1, r.Steps()/period/4)
 	for i := range n {
 		peaks := quarterPeaks(misses, i, n)
-		if math.Abs(misses[r.Steps()*n+i]-misses[earlier*n+i]) > atRest*slices.Max(peaks[:]) {
+		if math.Abs(misses[r.Steps()*n+i]-misses[earlier*n+i]) > share*slices.Max(peaks[:]) {
 			return false
 		}
 	}

@@ -136,8 +136,23 @@ func (t Task) LongEnough(ctx context.Context, l law.Law, model linear.System) Ta
 		steps *= slowedBySaturation
 	}
 	t.Steps = int(min(steps+shortestRun+float64(model.PastInputs), longestRun))
+	if model.Own > 0 {
+		t.Steps = t.restingSteps(ctx, l, OnModel(model))
+	}
 	t.Steps = min(t.Steps+t.recoverySteps(ctx, l, OnModel(model)), longestRun)
 	return t
+}
+
+// restingSteps is fewer than the task's if the run is at rest long before those end. An observer's slowest mode is
+// often a drift, which no start excites.
+func (t Task) restingSteps(ctx context.Context, l law.Law, bed Bed) int {
+	const short = 500
+	for steps := short; 2*steps < t.Steps; steps *= 2 {
+		if r, err := t.RunFor(ctx, l, bed, steps); err == nil && r.Failure == nil && t.comesToRest(r, faded) {
+			return steps
+		}
+	}
+	return t.Steps
 }
 
 // recoverySteps is how long an input stays at its limit, if that is beyond half of the run. It is 0 if the input never
@@ -179,7 +194,7 @@ func (t Task) Run(ctx context.Context, l law.Law, bed Bed) (*Run, error) {
 	}
 	whole := costed
 	if costed.Failure == nil && !t.Outdated {
-		if t.Steady && t.Steps < longestRun && !t.comesToRest(costed) {
+		if t.Steady && t.Steps < longestRun && !t.comesToRest(costed, atRest) {
 			if whole, err = t.RunFor(ctx, l, bed, longestRun); err != nil {
 				return nil, err
 			}

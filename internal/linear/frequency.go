@@ -44,19 +44,14 @@ func (a Complex) solve() {
 // At takes a time-invariant system's [y; u] to its Out, at a frequency in radians a step.
 func (s System) At(frequency float64) Complex {
 	z, signals, first := cmplx.Rect(1, frequency), s.States+s.Inputs, s.FirstOwn()
-	// gather adds up a row's coefficients on every sample of each signal, by Horner's rule.
+	inputs, size := s.State(s.PastStates+1), s.Size()
+	// gather adds up a row's coefficients on every sample of each signal.
 	gather := func(sums []complex128, row []float64) {
-		for lag := s.PastStates; lag >= 0; lag-- {
-			for j, v := range row[s.State(lag):][:s.States] {
-				sums[j] = sums[j]*cmplx.Conj(z) + complex(v, 0)
-			}
-		}
-		for lag := s.PastInputs; lag >= 0 && len(row) > s.Input(lag); lag-- {
-			for j, v := range row[s.Input(lag):][:s.Inputs] {
-				sums[s.States+j] += complex(v, 0)
-				if lag > 0 {
-					sums[s.States+j] *= cmplx.Conj(z)
-				}
+		horner(sums[:s.States], row[:inputs], cmplx.Conj(z))
+		horner(sums[s.States:], row[inputs:first], cmplx.Conj(z))
+		for j := range s.Inputs {
+			if sums[s.States+j] *= cmplx.Conj(z); len(row) > size {
+				sums[s.States+j] += complex(row[size+j], 0)
 			}
 		}
 	}
@@ -80,6 +75,20 @@ func (s System) At(frequency float64) Complex {
 		}
 	}
 	return out
+}
+
+// horner evaluates a polynomial for each of some sums. The coefficients are interleaved, with those of the lowest power
+// first.
+func horner(sums []complex128, coefficients []float64, at complex128) {
+	for j := range sums {
+		var sum complex128
+		for i := len(coefficients) - len(sums) + j; i >= 0; i -= len(sums) {
+			if sum != 0 || coefficients[i] != 0 {
+				sum = sum*at + complex(coefficients[i], 0)
+			}
+		}
+		sums[j] = sum
+	}
 }
 
 // Response is a closed loop at one frequency. Each part has a row for every signal in [y; u], where y is what the plant

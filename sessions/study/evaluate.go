@@ -160,7 +160,6 @@ func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 func (o *Outcome) designOnPlant(ctx context.Context, plant lq.Model) error {
 	task := *o.made.Task
 	task.Course = &Course{Target: o.Course.Target, IntegralWeights: o.Course.IntegralWeights}
-	task.Integral = task.Integral[:len(o.Course.IntegralWeights)] // an estimate of the load has no sums
 	by := o.designer(problem.Riccati)
 	by.Options = lq.Options{}
 	best, err := by.Make(ctx, o.sized(design.Tabulated(plant)), &task)

@@ -167,7 +167,8 @@ func digest(gains *Matrices) []float64 {
 // FullSummary is the summary with the design in full, which opens without a solve.
 func (o *Outcome) FullSummary() *Summary {
 	s, d := o.Summary(), o.Design
-	if d.Gains == nil || d.QFunction == nil || o.Learning != nil || o.Guarantee != nil || !o.ofHistoryAndSums() {
+	if d.Gains == nil || d.QFunction == nil || o.Learning != nil || o.Guarantee != nil || !o.ofHistoryAndSums() ||
+		ifFinite(d.Check.Worst()) == nil {
 		return s
 	}
 	s.Whole = &FullDesign{
