@@ -2,6 +2,7 @@ package lq
 
 import (
 	"cmp"
+	"errors"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -92,7 +93,7 @@ func (c *Controller) Law() *law.Feedback {
 }
 
 // Start is [Controller.Reset] for the code that runs any law.
-func (c *Controller) Start() law.Run { return c.Reset() }
+func (c *Controller) Start() law.Run { return c.Law().Start() }
 
 // Linear is the controller for small deviations, with no limits.
 func (c *Controller) Linear() linear.System { return c.Law().Linear() }
@@ -123,8 +124,19 @@ type ControllerState struct {
 // Reset begins a run at step 0.
 func (c *Controller) Reset() *ControllerState { return &ControllerState{run: c.Law().Begin()} }
 
+// ErrBadSample is the error for signals that a running controller refuses.
+var ErrBadSample = errors.New("each signal and target must be a number within 1e15 of the design's")
+
+// Update is [ControllerState.Step] for a real plant. After [ErrBadSample] the controller is as it was.
+func (s *ControllerState) Update(x []float64) ([]float64, error) {
+	if s.run.K = s.K; !s.run.Accepts(x, nil) {
+		return nil, ErrBadSample
+	}
+	return s.Step(x), nil
+}
+
 // Step returns the input for a measured state, and moves on to the next step. The result is good until the
-// next call.
+// next call. It remembers x unchecked, so one NaN spoils the rest of the run.
 func (s *ControllerState) Step(x []float64) []float64 {
 	s.run.K, s.run.Excitation = s.K, s.Excitation
 	s.K++
@@ -134,9 +146,12 @@ func (s *ControllerState) Step(x []float64) []float64 {
 // SetTarget gives new targets to the states of the controller's [SetPoint]. The history and the sums stay.
 func (s *ControllerState) SetTarget(targets []float64) { s.run.SetTarget(targets) }
 
-// TakeOver says that the plant is at x under the input u. The next step goes on from there with no bump. Set the
-// targets first.
-func (s *ControllerState) TakeOver(x, u []float64) {
-	s.run.K = s.K
+// TakeOver says that the plant is at x under the input u, which it clips to the limits. The next step goes on from
+// there with no bump. Set the targets first. After [ErrBadSample] the controller is as it was.
+func (s *ControllerState) TakeOver(x, u []float64) error {
+	if s.run.K = s.K; u == nil || !s.run.Accepts(x, u) {
+		return ErrBadSample
+	}
 	s.run.TakeOver(x, u)
+	return nil
 }

@@ -95,10 +95,10 @@ func keepWithin(point []float64, spare []lq.Motion, limits []lq.Range) {
 	copy(point[n:], u)
 }
 
-// SpareMoves lets a time-invariant controller share a new target out between spare inputs, within their limits. They
-// are nil if the plant has none to spare, or no limits.
+// SpareMoves lets a time-invariant controller share a target out between spare inputs. They are nil if the plant has
+// none to spare.
 func (p Plant) SpareMoves(given []bool) []lq.Motion {
-	if p.InputLimits == nil || len(p.Rows) > 1 {
+	if len(p.Rows) > 1 {
 		return nil
 	}
 	rest := p.restingAt(0, given)

@@ -189,6 +189,9 @@ func (d *Design) settle() {
 		}
 	}
 	if len(setPoint.States) > 0 {
-		c.setPoint, c.spare = setPoint, model.SpareMoves(given)
+		c.setPoint, d.Law.Neutral = setPoint, model.SpareMoves(given)
+	}
+	if model.InputLimits != nil {
+		c.spare = d.Law.Neutral
 	}
 }

@@ -1,6 +1,9 @@
 package law
 
 import (
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -27,6 +30,8 @@ type Policy struct {
 	Limits []linear.Range
 	// Fade is the share of a bump that is left after each step: see [FeedbackRun.TakeOver].
 	Fade float64
+	// Neutral lists changes of the steady state that leave the targets alone. It is nil unless there are spare inputs.
+	Neutral []linear.Motion
 }
 
 // phase is the position of step k in the gains and the nominal motion. With a period, k may be negative.
@@ -97,13 +102,29 @@ func (r *FeedbackRun) Step(x []float64) []float64 {
 		floats.Add(r.wanted, r.Excitation(r.wanted))
 	}
 	copy(r.u, r.wanted)
-	for i, limit := range f.Limits {
-		r.u[i] = limit.Clip(r.u[i])
-	}
+	f.clip(r.u)
 	floats.SubTo(r.applied, r.u, nominal.U)
 	r.remember()
 	r.K++
 	return r.u
+}
+
+// Farthest is the largest deviation that can be a measurement, an input or a target. A larger one would overflow the
+// input or swamp the law's memory.
+const Farthest = 1e15
+
+// Accepts reports whether x can be a measurement, u an input, and the present targets real ones. u may be nil.
+func (r *FeedbackRun) Accepts(x, u []float64) bool {
+	near := func(value, usual float64) bool { return math.Abs(value-usual) <= Farthest }
+	nominal, targets := r.nominalNow(), r.aim[:len(r.aim)-len(r.law.SetPoint.Spare())]
+	return slices.EqualFunc(x, nominal.X, near) && (u == nil || slices.EqualFunc(u, nominal.U, near)) &&
+		!slices.ContainsFunc(targets, func(aim float64) bool { return !near(aim, 0) })
+}
+
+func (p *Policy) clip(u []float64) {
+	for i, limit := range p.Limits {
+		u[i] = limit.Clip(u[i])
+	}
 }
 
 // want finds the policy's input, before the limits.

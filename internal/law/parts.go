@@ -70,10 +70,10 @@ func (f *Feedback) Parts() []Part {
 
 // Footprint includes the arithmetic of a processor that has none for floating point, and the stack.
 func (f *Feedback) Footprint() Footprint {
-	const bytesEach, arithmeticAndGain, frames = 4, 2900, 100
+	const bytesEach, arithmeticAndGain, frames = 4, 3100, 110
 	n, m, z := f.States, f.Inputs, f.Layout().Size()
 	nominal := min(len(f.Gains), max(1, len(f.Nominal.X)/n))
-	total := size{code: arithmeticAndGain, tables: len(f.Gains)*m*z + nominal*(n+m), memory: z + n + 3*m}
+	total := size{code: arithmeticAndGain, tables: len(f.Gains)*m*z + nominal*(n+m), memory: z + n + 4*m}
 	for _, p := range f.parts() {
 		if p.present {
 			total = size{total.code + p.code, total.tables + p.tables, total.memory + p.memory}
