@@ -112,8 +112,21 @@ func (d *data) inUnits(p *predictor, noise *dense.Mat, disturbances int) *Model 
 			m.Noise.SetSym(i, j, noise.At(i, j)*d.sizes[i]*d.sizes[j])
 		}
 	}
+	m.align(d.sizes)
 	m.First = m.nearestRest(d.sizes)
 	return m
+}
+
+// align turns the states so that the first carry the most at rest. A speed is then no small difference of large
+// positions, which single precision would lose.
+func (m *Model) align(sizes []float64) {
+	var settled mat.Dense
+	settled.Mul(m.Settled(), mat.NewDiagDense(len(sizes), sizes))
+	axes := &matrix.Decompose(&settled, 0).U
+	m.A.Product(axes.T(), m.A, axes)
+	m.B.Mul(axes.T(), m.B)
+	m.K.Mul(axes.T(), m.K)
+	m.C.Mul(m.C, axes)
 }
 
 // nearestRest is [Model.First]. It has the plant where it is measured, and as near to rest as it can be there.
