@@ -3,10 +3,12 @@
 package main_test
 
 import (
+	"math"
 	"strings"
 	"testing"
 
 	"lqtui/internal/testenv"
+	"lqtui/sessions"
 	"lqtui/sessions/problem"
 )
 
@@ -68,5 +70,64 @@ func TestLearningWarnsOfAFreeInputBeforeTheRigMoves(t *testing.T) {
 	out := sh.run(0, append(args, "--set", "limits.u=5", "--try", "--rig", rig+"1")...)
 	if strings.Contains(out.stderr, warning) || !strings.Contains(out.stdout, "supported: on the rig") {
 		t.Error(out)
+	}
+}
+
+// turningRig has a heading in degrees, a hidden rate, a dead time and a gusty wind, which it measures. After the first
+// experiment, the motor's gain is the script's argument.
+const turningRig = `import json, math, random, sys
+random.seed(1)
+wind = 0
+for line in sys.stdin:
+    request = json.loads(line)
+    if request["op"] == "stop":
+        break
+    if request["op"] == "reset":
+        heading, rate, late = request["x"][0], 0, [0, 0]
+        gain = 1 if request["experiment"] == 1 else float(sys.argv[1])
+    else:
+        late.append(request["u"][0])
+        heading, rate = heading + 5*rate, 0.7*rate + 0.3*gain*late.pop(0) + 0.2*wind
+        wind = random.gauss(0, 1) if random.random() < 0.2 else wind
+    print(json.dumps({"x": [math.remainder(heading + random.gauss(0, 0.05), 360), wind]}), flush=True)
+`
+
+const turningProblem = `
+states = ["heading"]
+inputs = ["motor"]
+disturbances = ["wind"]
+angles = {heading = 360}
+[collect]
+steps = 300
+[data]
+order = 2
+center = {x = [180], u = [0]}
+[cost]
+Q = 0.01
+R = 0.1
+[target]
+x = {heading = -160}
+integral = ["heading"]
+`
+
+func TestARigIsTriedAcrossItsWrapAndUnderItsDisturbance(t *testing.T) {
+	sh := newShell(t)
+	sh.write("rig.py", turningRig)
+	sh.write("rig.toml", turningProblem)
+	try := func(start, gain string) sessions.Trial {
+		args := append(with("solve rig.toml --try --json --force --save s.lqs", start),
+			"--rig", testenv.Python(t, "json")+" rig.py "+gain)
+		return decode[struct{ Rig sessions.Trial }](t, sh.run(0, args...).stdout).Rig
+	}
+	across := try("x0=-10", "1")
+	if end := across.X[len(across.X)-2]; across.Verdict != "supported" || math.Abs(end-20) > 15 {
+		t.Errorf("across the wrap, it is %s and ends at %v", across.Verdict, end)
+	}
+	sh.run(0, "replay", "s.lqs", "--verify")
+	// From a start on the target, the wind causes all of the cost.
+	onTarget := try("x0=20", "1")
+	wantNumber(t, "predicted cost", onTarget.Predicted, *onTarget.Cost, 0.2)
+	if spinning := try("x0=20", "-1"); spinning.Verdict != "refuted" {
+		t.Errorf("with the motor reversed, it is %s", spinning.Verdict)
 	}
 }

@@ -39,13 +39,37 @@ type Trial struct {
 	Sure  bool
 }
 
-// Weigh sets a trial beside runs of the model.
-func (t Task) Weigh(ctx context.Context, l law.Law, trial Trial) (verdict.Trial, error) {
+// CountTurns unwraps the angles of a run from x0, so that it can be set beside a linear model's.
+func (t Task) CountTurns(x []float64) {
+	before := t.Initial
+	for sample := range slices.Chunk(x, len(before)) {
+		for i, turn := range t.Turns {
+			if turn > 0 {
+				sample[i] = before[i] + law.Wrap(sample[i]-before[i], turn)
+			}
+		}
+		before = sample
+	}
+}
+
+// as is the task with a trial's start and length.
+func (t Task) as(trial Trial) sim.Task {
 	n, m := t.Dims()
 	task := t.Over(trial.Steps(n, m))
 	task.Cost.Horizon, task.Initial = trial.Steps(n, m), trial.X[:n]
-	bed := &linear.Bed{Plant: trial.Model, Center: trial.About}
-	clean, err := task.RunLaw(ctx, l.Start().Step, bed, 0)
+	return task
+}
+
+// Expected is the model's run from a trial's start, under the disturbances that the trial measured.
+func (t Task) Expected(ctx context.Context, l law.Law, trial Trial) (*sim.Response, error) {
+	return t.as(trial).RunLaw(ctx, l.Start().Step, trial.bed(t.Disturbances, nil), 0)
+}
+
+// Weigh sets a trial beside runs of the model.
+func (t Task) Weigh(ctx context.Context, l law.Law, trial Trial) (verdict.Trial, error) {
+	n, _ := t.Dims()
+	task := t.as(trial)
+	clean, err := t.Expected(ctx, l, trial)
 	if err != nil {
 		return verdict.Trial{}, err
 	}
@@ -53,13 +77,19 @@ func (t Task) Weigh(ctx context.Context, l law.Law, trial Trial) (verdict.Trial,
 	if sizes == nil {
 		sizes = peaks(clean.Errors(), n)
 	}
+	sizes = slices.Clone(sizes)
+	for i, turn := range t.Turns {
+		if turn > 0 { // however far the data have turned, an error is no larger than that of an angle taken at random
+			sizes[i] = min(sizes[i], turn/math.Sqrt(12))
+		}
+	}
 	e := verdict.Trial{
 		Diverged: trial.Diverged, Finished: trial.Finished, Measured: floats.Sum(costs),
 		Peaks:     quarterPeaks(costs, 0, 1),
 		Predicted: floats.Sum(stageCosts(task, clean.Run)), OfSizes: costOfErrors(t.Cost, sizes, len(costs)),
 	}
 	e.Noisy = e.Predicted
-	trial.roughen(bed, trial.noise(clean.Run))
+	bed := trial.bed(t.Disturbances, trial.noise(clean.Run)[:n-t.Disturbances])
 	for draw := range noisyRuns {
 		closed, err := task.RunLaw(ctx, l.Start().Step, bed, draw)
 		if err != nil {
@@ -111,15 +141,20 @@ func (t Trial) noise(predicted lq.Run) []float64 {
 	return noise
 }
 
-// roughen makes a model as restless as the rig, with noise that depends only on the number of the run. The data cannot
-// tell a sensor's noise from a disturbance, so the model gets one of each.
-func (t Trial) roughen(bed *linear.Bed, noise []float64) {
+// bed is the model under the trial's measured disturbances. Any noise makes it as restless as the rig, and depends only
+// on the number of the run. The data cannot tell a sensor's noise from a disturbance, so the model gets one of each.
+func (t Trial) bed(disturbances int, noise []float64) *linear.Bed {
 	var random *rand.Rand
+	bed, n, k := &linear.Bed{Plant: t.Model, Center: t.About}, t.Model.States, 0
 	bed.Stir = func(draw int, z []float64) {
-		random = rand.New(rand.NewPCG(uint64(draw), 0x7121a1))
-		floats.Add(z, t.past(draw))
+		random, k = rand.New(rand.NewPCG(uint64(draw), 0x7121a1)), 0
+		if noise != nil {
+			floats.Add(z, t.past(draw))
+		}
 	}
 	bed.Jolt = func(y []float64) []float64 {
+		k++
+		copy(y[n-disturbances:], t.X[(k+1)*n-disturbances:])
 		for i, sigma := range noise {
 			y[i] += math.Sqrt2 * sigma * random.NormFloat64() // as large as the difference of two samples' noise
 		}
@@ -129,6 +164,7 @@ func (t Trial) roughen(bed *linear.Bed, noise []float64) {
 		}
 		return measured
 	}
+	return bed
 }
 
 // past is the model's state after a stretch of the data, less that of rest there. A rig starts where it is, which is
@@ -154,6 +190,9 @@ func stageCosts(task sim.Task, run lq.Run) []float64 {
 	costs := make([]float64, steps+1)
 	for k := range costs {
 		miss := misses.At(k, n, m)
+		for i, turn := range task.Turns {
+			miss.X[i] = law.Wrap(miss.X[i], turn)
+		}
 		if k < steps {
 			costs[k] = lq.Quadratic(task.Cost.At(k), slices.Concat(miss.X, miss.U), 0, n+m)
 		} else {

@@ -23,11 +23,11 @@ import (
 
 // Trial is a run of a designed controller on a rig.
 type Trial struct {
-	// X and U are deviations from the centre.
+	// X and U are deviations from the centre. An angle counts its turns.
 	X []float64 `json:"x"`
 	U []float64 `json:"u"`
 	// Cost is as measured, and nil if the run ended early. Predicted is x(0)'W x(0), from the
-	// state in which the rig did start.
+	// state in which the rig did start and under the disturbances that it measured.
 	Cost      *float64 `json:"cost"`
 	Predicted *float64 `json:"predicted_cost"`
 	Ended     string   `json:"ended,omitempty"`
@@ -83,9 +83,14 @@ func (o *Outcome) Try(ctx context.Context, rig *rig.Rig) (*Trial, error) {
 	if len(response.X) == 0 {
 		return nil, errors.Join(err, response.Failure)
 	}
+	o.task.CountTurns(response.X)
 	asRun := o.task
 	asRun.Steps, asRun.Initial = task.Cost.Horizon, response.X[:len(p.States)]
 	t := &Trial{X: slices.Clip(response.X), U: slices.Clip(response.U), Predicted: o.predicted(ctx, asRun)}
+	if p.Disturbances != nil {
+		expected, _ := o.task.Expected(context.WithoutCancel(ctx), o.made.Law, o.asTried(t)) // only its context can fail
+		t.Predicted = ifFinite(expected.Cost())
+	}
 	switch {
 	case err != nil:
 		t.Ended = fmt.Sprintf("was stopped at step %d", response.Steps())
@@ -108,13 +113,18 @@ func (o *Outcome) trialLaw() law.Law {
 	return &limited
 }
 
-// judgeTrial says what a trial of this controller shows.
-func (o *Outcome) judgeTrial(ctx context.Context, t *Trial) Verdict {
-	const sparePerState = 10
-	task, trial := o.task, evaluate.Trial{
+// asTried is a trial, with the design's own model.
+func (o *Outcome) asTried(t *Trial) evaluate.Trial {
+	return evaluate.Trial{
 		Run: lq.Run{X: t.X, U: t.U}, Diverged: t.diverged(), Finished: t.Ended == "",
 		Bound: o.Problem.Collect.Protocol.Bound, Model: o.made.Model.System(), About: o.Center,
 	}
+}
+
+// judgeTrial says what a trial of this controller shows.
+func (o *Outcome) judgeTrial(ctx context.Context, t *Trial) Verdict {
+	const sparePerState = 10
+	task, trial := o.task, o.asTried(t)
 	if o.fitted() {
 		task.Sizes, trial.Data, trial.Noise = o.signals().deviations, o.samples.Runs, o.Fit.Noise
 		trial.Sure = o.Fit.Redundancy >= sparePerState*len(o.Problem.States)
