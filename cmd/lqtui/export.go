@@ -33,8 +33,8 @@ func exportCommand() *cobra.Command {
 The sign is u = +K(k)x; about a centre, u = u_bar(k) + K(k)(x - x_bar(k)).
 If the solver does not converge, only .dat-s is written.
 
-With --fit, the file has the model that was fitted to the data: A and B as
-numbers, or a figure of how well they predict held-out data.`,
+With --fit, the file has the model that was fitted to the data: its matrices
+as numbers, or a figure of how well it predicts held-out data.`,
 		Example: `  lqtui export paper-ltv -o gains.npz
   lqtui export heater.toml --data 'runs/*.csv' -o heater.h
   lqtui export flexible-joint --fit -o fit.png

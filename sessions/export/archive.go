@@ -63,21 +63,25 @@ func columns(a *mat.Dense, from, to int) [][]float64 {
 }
 
 // commonArchive has what the archives of a controller and of a fit share: the verdict, the names, and the centre
-// for so many steps.
-func (c *controller) commonArchive(steps int) archive {
+// for so many steps. The states are those that its matrices act on.
+func (c *controller) commonArchive(steps int, states []string) archive {
 	x, u := c.centers(steps)
-	return archive{
+	a := archive{
 		notes: append(c.verdictNotes(), note{"name", c.name}, note{"center", c.kind.String()}),
 		arrays: []array{
-			vectorSeries("x_bar", x), vectorSeries("u_bar", u), {name: "dt", values: []float64{c.interval}},
-			integerArray("start", c.start), integerArray("history", c.layout.History),
+			vectorSeries("x_bar", x), vectorSeries("u_bar", u), {name: "dt", values: []float64{c.dt()}},
+			integerArray("start", c.start), integerArray("history", c.history),
 		},
-		lists: []list{{"states", c.parts()}, {"measured", c.states}, {"inputs", c.inputs}, {"warnings", c.warnings()}},
+		lists: []list{{"states", states}, {"measured", c.states}, {"inputs", c.inputs}, {"warnings", c.warnings()}},
 	}
+	if c.disturbances != nil {
+		a.lists = append(a.lists, list{"disturbances", c.disturbances})
+	}
+	return a
 }
 
 func (c *controller) archive() archive {
-	a := c.commonArchive(c.horizon)
+	a := c.commonArchive(c.horizon, c.parts())
 	a.notes = append(a.notes,
 		note{"status", c.Evidence.Design.Status.String()}, note{"method", c.Evidence.Method.String()},
 		note{"algorithm", string(c.Evidence.Design.Algorithm())},
@@ -86,6 +90,9 @@ func (c *controller) archive() archive {
 		matrixSeries("K", report.Series(c.Controller.Gains)), matrixArray("W", report.Rows(c.Evidence.Design.Value)))
 	task := c.task()
 	a.arrays = slices.Concat(a.arrays, task.arrays(), c.stateSpace().arrays(), c.model().arrays())
+	if c.compact != nil {
+		c.compact.besideGains().addTo(&a)
+	}
 	if task.Integrated != nil {
 		a.lists = append(a.lists, list{"integrated", task.Integrated})
 	}

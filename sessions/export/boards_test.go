@@ -69,13 +69,22 @@ func build(t *testing.T, folder, toolchain, compiler string, flags ...string) la
 }
 
 func TestControllersFitSmallBoardsAsTheySay(t *testing.T) {
-	for name, settings := range map[string][]string{
-		"heater": nil, "cart-pole": nil, "tracking": nil, "batch-reactor": nil, twoHeaters: nil,
-		tasked: {`target.integral=["x2", "x1"]`, "limits.u=2"},
+	example := func(t *testing.T, settings ...string) *sessions.Outcome {
+		return solved(t, settings[0], settings[1:]...)
+	}
+	for name, c := range map[string]struct {
+		solved   func(*testing.T, ...string) *sessions.Outcome
+		settings []string
+	}{
+		"heater": {example, []string{"heater"}}, "cart-pole": {example, []string{"cart-pole"}},
+		"tracking": {example, []string{"tracking"}}, "batch-reactor": {example, []string{"batch-reactor"}},
+		"spare":  {example, []string{twoHeaters}},
+		"sums":   {example, []string{tasked, `target.integral=["x2", "x1"]`, "limits.u=2"}},
+		"turret": {turret.solved, compactTurret}, "dead time": {conveyor.solved, compactConveyor},
 	} {
-		t.Run(strings.Fields(name)[0], func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			o := solved(t, name, settings...)
+			o := c.solved(t, c.settings...)
 			folder, said := codeFolder(t, o, boardC), o.Controller().Law().Footprint()
 			build(t, folder, "arm-none-eabi-", "gcc", append(cortexM0, "-std=c99")...)
 			build(t, folder, "avr-", "g++", append(uno, "-std=c++11")...)
@@ -97,15 +106,15 @@ func TestAControllerThatCannotFitSaysSo(t *testing.T) {
 	wantPhrases(t, string(out), "kB of flash", "too much for this AVR")
 }
 
-// emulatedC follows a script as taskC does, with an infinite sample before each step. It prints the bits of each input
-// on the serial port, and then halts.
+// emulatedC follows a script of calls and their values, with an infinite sample before each step. It prints the bits of
+// each input on the serial port, and then halts.
 const emulatedC = `
 #include <avr/interrupt.h>
 #include <avr/sleep.h>
 #include <math.h>
 #include "loop.h"
 
-static const float script[][3] PROGMEM = {%s};
+static const float script[][1 + LOOP_STATES + LOOP_INPUTS] PROGMEM = {%s};
 
 static void put(char c)
 {
@@ -116,16 +125,14 @@ static void put(char c)
 int main(void)
 {
     loop_state s;
-    double x[2], u[LOOP_INPUTS], bad[2] = {INFINITY, 0};
+    double x[LOOP_STATES + LOOP_INPUTS], u[LOOP_INPUTS], bad[LOOP_STATES] = {INFINITY, 0};
     unsigned line, i, digit;
     UCSR0B = _BV(TXEN0);
     loop_init(&s);
     for (line = 0; line < sizeof script / sizeof *script; line++) {
-        x[0] = pgm_read_float(&script[line][1]);
-        x[1] = pgm_read_float(&script[line][2]);
+        memcpy_P(x, &script[line][1], sizeof x);
         if (pgm_read_float(&script[line][0]) > 1) {
-            u[0] = u[LOOP_INPUTS - 1] = 0.375;
-            loop_take_over(&s, x, u);
+            loop_take_over(&s, x, x + LOOP_STATES);
             continue;
         }
         if (pgm_read_float(&script[line][0]) > 0) {
@@ -173,11 +180,30 @@ func emulate(t *testing.T, o *sessions.Outcome, lines string) (u []float64) {
 func TestAnEmulatedUnoFollowsGo(t *testing.T) {
 	o := solved(t, tasked, slices.Concat(taskChoices[0].settings, taskChoices[1].settings)...)
 	lines, want := script(o, 1)
-	got := emulate(t, o, lines)
+	got := emulate(t, o, strings.ReplaceAll(lines, "\n", " 0.375 0.375\n"))
 	wantNear(t, "the board", got, want, 1e-4)
 	for at, u := range got {
 		if o.Problem.Limits.U[at%2].Clip(u) != u {
 			t.Errorf("the input %v is past its limit", u)
 		}
 	}
+}
+
+func TestAnEmulatedUnoRunsAnObserver(t *testing.T) {
+	o := turret.solved(t, compactTurret...)
+	var lines strings.Builder
+	controller := inGo(o)
+	d, u := restingTurret(t, func(c call, values ...float64) ([]float64, bool) {
+		u, accepted := controller(c, values...)
+		if accepted {
+			fmt.Fprintln(&lines, c, listed(values))
+		}
+		return u, accepted
+	})
+	d.does(setTarget, -100, 2)
+	d.takesOver(u, u, 1e-9)
+	d.does(setTarget, 120, 3)
+	d.run(60)
+	d.wantAt("past the wrap", 1, 480, 3)
+	wantNear(t, "the board", emulate(t, o, lines.String()), d.inputs, 1e-3)
 }

@@ -22,6 +22,7 @@ type code struct {
 	Name                           string
 	Warnings                       []string
 	StateNames, InputNames, ZNames []string
+	DisturbanceNames               []string
 
 	// XBar and UBar have a row for each step if the nominal motion is Moving, and otherwise one.
 	XBar, UBar [][]float64
@@ -35,15 +36,15 @@ func (c *controller) code() code {
 		Feedback: c.Controller.Law(), Interval: c.interval, Trust: c.Evidence.Trust, Status: c.Evidence.Design.Status,
 		Summary: append(c.verdictComments(), c.summary()...), Name: c.name, Warnings: c.warnings(),
 		StateNames: c.states, InputNames: c.inputs, ZNames: c.parts(), Moving: c.moving(),
+		DisturbanceNames: c.disturbances,
 	}
 	d.XBar, d.UBar = c.centers(c.distinctCenters())
 	d.UMin, d.UMax = bounds(c.Controller.Limits)
 	return d
 }
 
-// Farthest is the largest deviation that can be a measurement or a target. A larger one is refused, before it can
-// overflow the input or swamp the controller's memory. Largest bounds the input likewise.
-func (code) Farthest() float64 { return 1e15 }
+// Farthest is [law.Farthest]. Largest bounds the input that the law may want.
+func (code) Farthest() float64 { return law.Farthest }
 func (code) Largest() float64  { return 1e30 }
 
 // ShareSweeps is [law.ShareSweeps].

@@ -8,9 +8,9 @@ import (
 
 	"lqtui/core/ident"
 	"lqtui/core/lq"
-	"lqtui/internal/compact"
 	"lqtui/internal/english"
 	"lqtui/internal/law"
+	"lqtui/internal/linear"
 	"lqtui/sessions/report"
 	"lqtui/sessions/study"
 )
@@ -49,16 +49,11 @@ type controller struct {
 	kind          centerKind
 	// feedback is the controller as it runs.
 	feedback *law.Feedback
-	// layout is that of the fit's measured signals and their history.
-	layout ident.Layout
-	// fit is nil unless the method uses data.
-	fit *ident.Fit
-	// compact is nil without data.order, and otherwise the model that the design is for.
-	compact *compact.Fit
-	// disturbances is the number of the last states that are measured disturbances.
-	disturbances int
-	// usable says that the method finished, and left gains.
-	usable bool
+	// fit is nil unless the method uses data with no data.order. With that, compact is the model.
+	fit     *ident.Fit
+	compact *compactModel
+	// history is the fit's, or 0.
+	history int
 	// stem is the file's name without its folder and ending.
 	stem string
 	// description has the sentences of the report, and solution makes its JSON.
@@ -70,6 +65,8 @@ type controller struct {
 type subject struct {
 	name           string
 	states, inputs []string
+	// disturbances are the last of the states.
+	disturbances []string
 	// interval is the sampling time, or 0 if it is not known. start is the sample at which k = 0.
 	interval float64
 	start    int
@@ -84,20 +81,19 @@ func newController(o *study.Outcome, path string) *controller {
 		Result: o.Result(),
 		subject: subject{
 			name: p.Name, states: p.States, inputs: p.Inputs, interval: p.SamplingTime, start: p.Data.Start,
-			targeted: p.Target.Given, stateLimits: p.Limits.X,
+			targeted: p.Target.Given, stateLimits: p.Limits.X, disturbances: p.Disturbances,
 		},
 		n:           len(p.States),
 		m:           len(p.Inputs),
 		horizon:     p.Cost.Horizon,
 		stem:        strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)),
-		usable:      o.Usable(),
+		feedback:    o.Controller().Law(),
+		compact:     newCompactModel(o.Analysis),
 		description: report.Describe(o),
 		solution:    func() report.Solution { return report.NewSolution(o) },
 	}
-	c.layout, c.feedback = c.Controller.Layout(), c.Controller.Law()
-	if p.Design.Method.UsesData() {
-		c.fit, c.compact = o.Fit.Ident(), o.CompactFit()
-		c.layout.History, c.disturbances = c.fit.History, len(p.Disturbances) // known even if the method left no gains
+	if p.Design.Method.UsesData() && c.compact == nil {
+		c.fit, c.history = o.Fit.Ident(), o.Fit.History
 	}
 	switch {
 	case o.Course.Nominal.X == nil:
@@ -131,11 +127,14 @@ func (c *controller) center(k int) lq.Point { return c.Controller.Nominal.At(k, 
 // law is the control law with its centre, in words that every format can hold.
 func (c *controller) law() string {
 	law := "u = u_bar(k) + K(k)(x - x_bar(k))"
-	if c.Controller.Size() > c.n {
-		law = "u = u_bar(k) + K(k)z(k), where " + c.defineZ()
+	if c.remembers() {
+		law = "u = u_bar(k) + K(k)z(k), where " + defineZ(c.feedback.Layout()) + c.observed()
 	}
 	if len(c.Controller.Integrated) > 0 {
 		law += ", followed by the sums of the integrated states' earlier deviations"
+	}
+	if c.feedback.Turns != nil {
+		law += "; each angle's deviation is the short way round"
 	}
 	if c.Controller.Limits != nil {
 		law += "; u is clipped to its limits"
@@ -146,31 +145,46 @@ func (c *controller) law() string {
 	return law
 }
 
-// defineZ says what the state of the gains and of the fit is made of.
-func (c *controller) defineZ() string {
-	if f := c.feedback; f.Observer != nil || f.PastInputs != f.PastStates {
-		return fmt.Sprintf("z = [x(k) and %s of it; %s of u; %s of the observer] as deviations",
-			english.Count(f.PastStates, "past sample"), english.Count(f.PastInputs, "past sample"),
-			english.Count(f.Observer.Size(), "state"))
-	}
-	switch c.layout.History {
-	case 0:
+// remembers says whether z is more than the present sample.
+func (c *controller) remembers() bool { return c.feedback.Layout().Size() > c.n }
+
+// defineZ says which samples the state of the gains or of the fit begins with.
+func defineZ(layout linear.Layout) string {
+	if layout.FirstOwn() == layout.States {
 		return "z = x - x_bar"
-	case 1:
-		return "z = [x(k); x(k-1); u(k-1)] as deviations"
 	}
-	return fmt.Sprintf("z = [x(k); ...; x(k-%d); u(k-1); ...; u(k-%[1]d)] as deviations", c.layout.History)
+	past := func(signal string, named, last int) string {
+		switch {
+		case last <= named:
+			return ""
+		case last == named+1:
+			return fmt.Sprintf("; %s(k-%d)", signal, last)
+		}
+		return fmt.Sprintf("; ...; %s(k-%d)", signal, last)
+	}
+	return "z = [x(k)" + past("x", 0, layout.PastStates) + past("u", 0, min(1, layout.PastInputs)) +
+		past("u", 1, layout.PastInputs) + "] as deviations"
+}
+
+// observed goes on from [defineZ] with the states of any observer.
+func (c *controller) observed() string {
+	if c.feedback.Observer == nil {
+		return ""
+	}
+	order := len(c.compact.A)
+	text := ", followed by an observer's estimates of the model's " + english.Count(order, "state")
+	if loads := c.feedback.Observer.Size() - order; loads > 0 {
+		text += " and of " + english.Count(loads, "unmeasured load")
+	}
+	return text
+}
+
+func (c *controller) aboutDisturbances() string {
+	return "x ends with " + english.Count(len(c.disturbances), "measured disturbance")
 }
 
 // parts names the entries of z.
-func (c *controller) parts() []string { return c.partsNamed(c.states, c.inputs) }
-
-func (c *controller) partsNamed(states, inputs []string) []string {
-	if c.Controller.Gains == nil {
-		return c.layout.Names(states, inputs)
-	}
-	return c.feedback.Names(states, inputs)
-}
+func (c *controller) parts() []string { return c.feedback.Names(c.states, c.inputs) }
 
 func (c *controller) warnings() []string { return study.Texts(c.Evidence.Findings) }
 
@@ -209,9 +223,12 @@ func (c *controller) summary() []string {
 	}
 	lines = append(lines, wrapComment("   ", c.law())...)
 	lines = append(lines, c.kind.sentence())
+	if c.disturbances != nil {
+		lines = append(lines, c.aboutDisturbances()+", which the gains feed forward.")
+	}
 	if c.Controller.Resting != nil {
 		lines = append(lines, "Before k = 0, x is taken to have had its first deviation, and u to have held it there.")
-	} else if c.layout.History > 0 {
+	} else if c.feedback.PastInputs > 0 {
 		lines = append(lines, "Before k = 0, x is taken to have had its first deviation, and u to have had none.")
 	}
 	if c.interval > 0 {

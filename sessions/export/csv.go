@@ -21,7 +21,7 @@ func writeCSV(w io.Writer, c *controller) error {
 		if task.XTarget != nil {
 			groups = append(groups, task.XTarget[k], task.UTarget[k])
 		}
-		return append(groups, task.UMin, task.UMax, task.XMin, task.XMax)
+		return append(groups, task.UMin, task.UMax, task.XMin, task.XMax, task.Turns)
 	})
 }
 
@@ -75,8 +75,12 @@ func (c *controller) headings() []string {
 	if c.Controller.Periodic {
 		sign += " with the rows repeating for ever"
 	}
-	headings := slices.Concat([]string{c.firstHeading(sign + ": " + plainCell(c.statusForPeople()))},
-		entryHeadings("K", inputs, c.partsNamed(states, inputs)), c.centerHeadings())
+	meaning := sign + ": " + plainCell(c.statusForPeople())
+	if c.feedback.Observer != nil {
+		meaning += ". K also acts on an observer that only the other formats hold"
+	}
+	headings := slices.Concat([]string{c.firstHeading(meaning)},
+		entryHeadings("K", inputs, c.feedback.Names(states, inputs)), c.centerHeadings())
 	if c.targeted != nil {
 		headings = slices.Concat(headings, vectorHeadings("x_target", states), vectorHeadings("u_target", inputs))
 	}
@@ -85,6 +89,9 @@ func (c *controller) headings() []string {
 	}
 	if c.stateLimits != nil {
 		headings = slices.Concat(headings, vectorHeadings("x_min", states), vectorHeadings("x_max", states))
+	}
+	if c.feedback.Turns != nil {
+		headings = append(headings, vectorHeadings("turns", states)...)
 	}
 	return headings
 }

@@ -3,7 +3,7 @@
 //
 // Every format leads with the verdict, and describes the controller u = ū(k) + K(k)z(k) for k = 0…N−1, or
 // for ever. x̄ and ū are the nominal motion: a plan, a steady motion or the centre of the data. z is x − x̄(k),
-// followed by any history and any sums: see [lqtui/core/lq.Controller].
+// followed by any history, observer and sums: see [lqtui/core/lq.Controller].
 package export
 
 import (

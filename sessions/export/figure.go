@@ -50,9 +50,9 @@ func (c *controller) figure(medium figure.Medium) figure.Figure {
 		f.Axis = fmt.Sprintf("time in seconds (dt = %.6g)", c.interval)
 	}
 	f.Panels = c.responsePanels(states, inputs)
-	parts, which := c.partsNamed(states, inputs), ""
+	parts, which := c.feedback.Names(states, inputs), ""
 	if len(parts) > max(c.n, figure.MaxLegend) {
-		parts, which = states, fmt.Sprintf(" (the %d on past samples are not drawn)", len(parts)-c.n)
+		parts, which = states, fmt.Sprintf(" (the %d on its memory are not drawn)", len(parts)-c.n)
 	}
 	if c.Controller.Periodic {
 		which = ", over one period" + which
@@ -71,7 +71,7 @@ func (c *controller) figure(medium figure.Medium) figure.Figure {
 
 func (c *controller) captions() []string {
 	sign, source := report.Convention, "on the plant"
-	if c.Controller.Size() > c.n || c.Controller.Periodic || c.targeted != nil || c.Controller.Limits != nil {
+	if c.remembers() || c.Controller.Periodic || c.targeted != nil || c.feedback.Parts() != nil {
 		sign = c.law()
 	} else if c.kind != origin {
 		sign += " about the centre, that is " + c.law()

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"lqtui/core/ident"
+	"lqtui/core/loop"
 	"lqtui/internal/files"
 	"lqtui/internal/law"
 	"lqtui/sessions/export/internal/figure"
@@ -23,17 +24,29 @@ type fitView struct {
 	*controller
 	// validation is nil if no data could be held out.
 	validation *ident.Validation
-	// integrated lists the states whose sums the gains also act on.
-	integrated []int
+	estimator  ident.Estimator
+	// analysis has the compact model, if there is one. closed gives nil unless there is a loop that repeats.
+	analysis *study.Analysis
+	closed   func() *loop.Loop
 }
 
 // newFitView measures from the centre of the data, and not from the controller's nominal motion.
-func newFitView(o *study.Outcome, path string) *fitView {
+func newFitView(ctx context.Context, o *study.Outcome, path string) *fitView {
 	c := newController(o, path)
-	v := &fitView{controller: c, integrated: c.Controller.Integrated}
+	v := &fitView{controller: c, analysis: o.Analysis, estimator: o.Fit.Ident().Estimator()}
+	if c.compact != nil {
+		v.estimator = compactEstimator
+	}
+	v.closed = func() *loop.Loop {
+		if !o.Usable() {
+			return nil
+		}
+		closed, _ := o.FeedbackLoop(ctx) // the error only says why there is none
+		return closed
+	}
 	c.Controller.Nominal = c.Evaluation.Center
-	c.Controller.Integrated, c.feedback = nil, &law.Feedback{Estimator: law.Estimator{
-		States: c.n, Inputs: c.m, History: law.History{PastStates: c.layout.History, PastInputs: c.layout.History},
+	c.feedback = &law.Feedback{Estimator: law.Estimator{
+		States: c.n, Inputs: c.m, History: law.History{PastStates: c.history, PastInputs: c.history},
 	}}
 	c.kind = c.kindOfCenter()
 	return v
@@ -67,13 +80,13 @@ func CheckFitFor(method problem.Method) error {
 		"set design.method to one that does, such as sdp", study.ErrUsage, method)
 }
 
-// WriteFit is [Write] for the model that was fitted to the data: A and B as numbers, or a figure of how well they
-// predict held-out data. The solver need not have converged, but the method must pass [CheckFitFor].
+// WriteFit is [Write] for the model that was fitted to the data: its matrices, or a figure of how well it
+// predicts held-out data. The solver need not have converged, but the method must pass [CheckFitFor].
 func WriteFit(ctx context.Context, path string, o *study.Outcome, replace bool) error {
 	if err := cmp.Or(CheckFit(path), CheckFitFor(o.Method())); err != nil {
 		return err
 	}
-	v := newFitView(o, path)
+	v := newFitView(ctx, o, path)
 	var err error
 	v.validation, err = o.Validation(ctx)
 	if err != nil {
@@ -85,11 +98,31 @@ func WriteFit(ctx context.Context, path string, o *study.Outcome, replace bool) 
 
 // equation says what A and B mean.
 func (v *fitView) equation() string {
-	return "z(k+1) = A(k)z(k) + B(k)(u(k) - u_bar(k)) + offset(k), where " + v.defineZ()
+	if v.compact != nil {
+		return compactEquation
+	}
+	text := "z(k+1) = A(k)z(k) + B(k)(u(k) - u_bar(k)) + offset(k), where " + defineZ(v.fitLayout())
+	if v.disturbances != nil {
+		text += "; " + v.aboutDisturbances() + ", which A holds constant"
+	}
+	return text
 }
 
 // steps is how many steps it takes to list both the model and the centre.
-func (v *fitView) steps() int { return max(len(v.fit.Model), v.distinctCenters()) }
+func (v *fitView) steps() int {
+	if v.compact != nil {
+		return 1
+	}
+	return max(len(v.fit.Model), v.distinctCenters())
+}
+
+// stateNames are those of the rows of A.
+func (v *fitView) stateNames() []string {
+	if v.compact != nil {
+		return v.compact.stateNames()
+	}
+	return v.parts()
+}
 
 // scores is nil if no data could be held out.
 func (v *fitView) scores() []float64 {
@@ -100,9 +133,12 @@ func (v *fitView) scores() []float64 {
 }
 
 func (v *fitView) archive() archive {
-	a := v.commonArchive(v.steps())
-	a.notes = append(a.notes, note{"equation", v.equation()}, note{"estimator", string(v.fit.Estimator())})
+	a := v.commonArchive(v.steps(), v.stateNames())
+	a.notes = append(a.notes, note{"equation", v.equation()}, note{"estimator", string(v.estimator)})
 	a.arrays = append(a.arrays, v.model().arrays()...)
+	if v.compact != nil {
+		v.compact.addTo(&a)
+	}
 	if v.validation != nil {
 		a.arrays = append(a.arrays, vectorArray("scores", v.scores()))
 	}
@@ -125,17 +161,27 @@ type fitDocument struct {
 
 func writeFitJSON(w io.Writer, v *fitView) error {
 	solution := v.solution()
-	return json.NewEncoder(w).Encode(fitDocument{
-		Trust: solution.Trust, Name: v.name, Equation: v.equation(), Estimator: v.fit.Estimator(),
-		History: v.layout.History, States: v.parts(), Inputs: v.inputs, Scores: v.scores(),
+	d := fitDocument{
+		Trust: solution.Trust, Name: v.name, Equation: v.equation(), Estimator: v.estimator,
+		History: v.history, States: v.stateNames(), Inputs: v.inputs, Scores: v.scores(),
 		Warnings: solution.Warnings, signals: v.signals(v.steps()), model: v.model(),
-	})
+	}
+	if v.compact != nil {
+		return json.NewEncoder(w).Encode(struct {
+			fitDocument
+			compactModel
+		}{d, *v.compact})
+	}
+	return json.NewEncoder(w).Encode(d)
 }
 
 // writeFitCSV has the layout of the gains' file: a line for each k, with each matrix row by row.
 func writeFitCSV(w io.Writer, v *fitView) error {
+	if v.compact != nil {
+		return writeCompactCSV(w, v)
+	}
 	inputs := columnNames(v.inputs)
-	parts := v.layout.Names(columnNames(v.states), inputs)
+	parts := v.feedback.Names(columnNames(v.states), inputs)
 	headings := slices.Concat(
 		[]string{v.firstHeading("z(k+1) = A z(k) + B (u(k) - u_bar) + offset")},
 		entryHeadings("A", parts, parts), entryHeadings("B", parts, inputs),

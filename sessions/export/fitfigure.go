@@ -3,6 +3,7 @@ package export
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 
@@ -10,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/ident"
-	"lqtui/core/lq"
 	"lqtui/internal/english"
 	"lqtui/sessions/export/internal/figure"
 	"lqtui/sessions/report"
@@ -26,11 +26,14 @@ const (
 
 func (v *fitView) figure(medium figure.Medium) figure.Figure {
 	states, inputs := labels(v.states, "x", medium), labels(v.inputs, "u", medium)
-	f := figure.Figure{
-		Title: v.name + ": the fitted model", Lead: v.lead(), Captions: v.captions(states),
-		Footer: v.poles(),
+	outputs := states[:v.outputs()]
+	f := figure.Figure{Title: v.name + ": the fitted model", Lead: v.lead(), Captions: v.captions(outputs)}
+	if v.compact != nil {
+		v.drawCompact(&f, outputs, slices.Concat(inputs, states[len(outputs):]))
+	} else {
+		f.Footer = v.poles()
+		f.Footer.Tables = v.tables(states, inputs)
 	}
-	f.Footer.Tables = v.tables(states, inputs)
 	if v.validation == nil {
 		return f
 	}
@@ -40,18 +43,21 @@ func (v *fitView) figure(medium figure.Medium) figure.Figure {
 	if len(segments) > 1 {
 		f.Axis = v.axis(fmt.Sprintf("samples of %d of the %d held-out runs, end to end", len(shown), len(segments)))
 	}
-	for i, name := range states[:min(v.n, maxFitSignals)] {
+	for i, name := range outputs[:min(len(outputs), maxFitSignals)] {
 		f.Panels = append(f.Panels, v.signalPanels(i, name, shown)...)
 	}
 	return f
 }
 
+// outputs is the number of measured signals that the model predicts.
+func (v *fitView) outputs() int { return v.n - len(v.disturbances) }
+
 // signalPanels draws signal i as measured and as predicted, in the plant's units, and under that its residuals.
 func (v *fitView) signalPanels(i int, name string, segments []ident.Segment) []figure.Panel {
 	var pairs, residuals []float64
 	for _, s := range segments {
-		for t := range len(s.Measured) / v.n {
-			center, at := v.center(s.Start + t).X[i], t*v.n+i
+		for t := range len(s.Measured) / v.outputs() {
+			center, at := v.center(s.Start + t).X[i], t*v.outputs()+i
 			pairs = append(pairs, s.Predicted[at]+center, s.Measured[at]+center)
 			residuals = append(residuals, s.Residuals[at])
 		}
@@ -75,8 +81,11 @@ func (v *fitView) signalPanels(i int, name string, segments []ident.Segment) []f
 	}
 }
 
-func (v *fitView) captions(states []string) []string {
-	fitted := fmt.Sprintf("Estimator: %s. History: %d.", v.fit.Estimator(), v.layout.History)
+func (v *fitView) captions(outputs []string) []string {
+	fitted := fmt.Sprintf("Estimator: %s. History: %d.", v.estimator, v.history)
+	if v.compact != nil {
+		fitted = fmt.Sprintf("A compact model of %s.", v.description.Text(report.TopicModel))
+	}
 	if v.validation == nil {
 		return []string{fitted + " The data are too few to hold any out, so no prediction is shown."}
 	}
@@ -84,16 +93,16 @@ func (v *fitView) captions(states []string) []string {
 	if v.validation.Ahead > 0 {
 		run = "restarted from the measurements every " + english.Count(v.validation.Ahead, "step")
 	}
-	scores := make([]string, v.n)
+	scores := make([]string, len(outputs))
 	for i, score := range v.validation.Scores {
-		scores[i] = fmt.Sprintf("%s %.1f%%", states[i], score)
+		scores[i] = fmt.Sprintf("%s %.1f%%", outputs[i], score)
 	}
 	captions := []string{
 		fitted + " The prediction is that of a fit without the held-out data, " + run + ".",
 		"Scores (100% is exact, and 0% is no better than the mean): " + strings.Join(scores, ", "),
 	}
-	if v.n > maxFitSignals {
-		captions = append(captions, fmt.Sprintf("The first %d of %d signals are drawn.", maxFitSignals, v.n))
+	if len(outputs) > maxFitSignals {
+		captions = append(captions, fmt.Sprintf("The first %d of %d signals are drawn.", maxFitSignals, len(outputs)))
 	}
 	return captions
 }
@@ -102,7 +111,7 @@ func (v *fitView) captions(states []string) []string {
 // the history is full.
 func (v *fitView) shownStep() (k int, mark string) {
 	if v.fit.Data().Period == 0 {
-		k = min(v.layout.History, len(v.fit.Model)-1)
+		k = min(v.history, len(v.fit.Model)-1)
 	}
 	if len(v.fit.Model) > 1 {
 		mark = fmt.Sprintf("(%d)", k)
@@ -113,36 +122,49 @@ func (v *fitView) shownStep() (k int, mark string) {
 // poles has those of the fit and, if it repeats, those of its closed loop under the first gains.
 func (v *fitView) poles() *figure.Footer {
 	model, period := v.fit.Model, v.fit.Data().Period
-	set := func(name string, model ident.Model, gains []*mat.Dense) figure.Poles {
-		return figure.Poles{Name: fmt.Sprintf("%s, radius %.4g", name, model.Radius(gains)), Values: model.Poles(gains)}
-	}
 	if len(model) != period {
 		k, step := v.shownStep()
-		frozen := set("A"+step, model[k:k+1], nil)
+		frozen := poleSet("A"+step, model[k:k+1].Poles(nil), 1)
 		return &figure.Footer{Title: "Eigenvalues of A" + step + "; the plant varies", Poles: []figure.Poles{frozen}}
 	}
-	footer := &figure.Footer{Title: "Poles of the fit", Poles: []figure.Poles{set("open loop", model, nil)}}
-	closed := "the fit under K(0)"
-	if period > 1 {
-		footer.Title, closed = "Poles of the fit over a period", "the fit in closed loop"
+	return v.polesOf(model)
+}
+
+// polesOf has those of a model that repeats, and of its closed loop.
+func (v *fitView) polesOf(model ident.Model) *figure.Footer {
+	open := poleSet("open loop", model.Poles(nil), len(model))
+	footer := &figure.Footer{Title: "Poles of the fit", Poles: []figure.Poles{open}}
+	name := "the fit under K(0)"
+	if len(model) > 1 {
+		footer.Title, name = "Poles of the fit over a period", "the fit in closed loop"
 	}
-	if v.usable && len(v.Controller.Gains) >= period {
-		footer.Poles = append(footer.Poles, set(closed, lq.WithSums(model, v.integrated), v.Controller.Gains[:period]))
+	if closed := v.closed(); closed != nil {
+		footer.Poles = append(footer.Poles, poleSet(name, closed.Poles, len(model)))
 	}
 	return footer
 }
 
-// tables shows the rows of A and B that predict the measured signals. The others only move the history along.
+// poleSet takes the poles over a period, and gives their radius for one step.
+func poleSet(name string, poles []complex128, period int) figure.Poles {
+	radius := 0.0
+	for _, pole := range poles {
+		radius = max(radius, math.Pow(cmplx.Abs(pole), 1/float64(period)))
+	}
+	return figure.Poles{Name: fmt.Sprintf("%s, radius %.4g", name, radius), Values: poles}
+}
+
+// tables shows the rows of A and B that predict the measured signals. The others only move the history along,
+// or hold a disturbance.
 func (v *fitView) tables(states, inputs []string) []figure.Table {
-	size, parts := v.layout.Size(), v.layout.Names(states, inputs)
+	size, parts := v.fitLayout().Size(), v.feedback.Names(states, inputs)
 	k, step := v.shownStep()
-	e := v.fit.Model[k]
-	a, b := e.Slice(0, v.n, 0, size), e.Slice(0, v.n, size, size+v.m)
-	next := each(states, func(name string) string { return name + "(k+1)" })
+	e, p := v.fitted()[k], v.outputs()
+	a, b := e.Slice(0, p, 0, size), e.Slice(0, p, size, size+v.m)
+	next := each(states[:p], func(name string) string { return name + "(k+1)" })
 	switch {
-	case v.layout.History == 0 && max(v.n, v.m) <= figure.MaxTableColumns:
+	case v.history == 0 && max(v.n, v.m) <= figure.MaxTableColumns:
 		return []figure.Table{table("A"+step, a, next, parts), table("B"+step, b, next, inputs)}
-	case v.n <= figure.MaxTableColumns && size+v.m <= maxTableRows:
+	case p <= figure.MaxTableColumns && size+v.m <= maxTableRows:
 		return []figure.Table{
 			table("A"+step+": the rows of the measured signals, transposed", a.T(), parts, next),
 			table("B"+step+", likewise", b.T(), inputs, next),

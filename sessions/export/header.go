@@ -26,20 +26,28 @@ func writeHeader(w io.Writer, c *controller) error {
 	}
 	body := []byte(strings.NewReplacer("$p", prefix, "$P", strings.ToUpper(prefix)).Replace(definitions.String()))
 	guard := fmt.Sprintf("%s_H_%08X", strings.ToUpper(prefix), crc32.ChecksumIEEE(body))
-	remarks := strings.ReplaceAll(strings.Join(c.cRemarks(), "\n * "), " \n", "\n")
+	remarks := strings.ReplaceAll(strings.Join(c.cRemarks(prefix), "\n * "), " \n", "\n")
 	_, err := fmt.Fprintf(w, "/* %s\n */\n#ifndef %s\n#define %[2]s\n\n%s\n#endif\n", remarks, guard, body)
 	return err
 }
 
-func (c *controller) cRemarks() []string {
+func (c *controller) cRemarks(prefix string) []string {
 	lines := slices.Concat(c.verdictComments(), []string{"Controller for " + commentText(c.name)}, c.summary())
 	for j, name := range c.states {
-		lines = append(lines, fmt.Sprintf("    x[%d]  %s", j, commentText(name)))
+		line := fmt.Sprintf("    x[%d]  %s", j, commentText(name))
+		if j >= c.n-len(c.disturbances) {
+			line += ", a measured disturbance"
+		} else if turns := c.feedback.Turns; turns != nil && turns[j] > 0 {
+			line += fmt.Sprintf(", an angle with a turn of %.6g", turns[j])
+		}
+		lines = append(lines, line)
 	}
 	for i, name := range c.inputs {
 		lines = append(lines, fmt.Sprintf("    u[%d]  %s", i, commentText(name)))
 	}
-	lines = append(lines, fmt.Sprintf("In single precision it needs about %v.", c.Controller.Law().Footprint()))
+	lines = append(lines, fmt.Sprintf("In single precision it needs about %v.", c.feedback.Footprint()),
+		fmt.Sprintf("Call %s_init once, and %[1]s_update for each sample.", prefix),
+		fmt.Sprintf("To go on from another controller with no bump, call %s_take_over between them.", prefix))
 	for _, warning := range c.warnings() {
 		lines = append(lines, "Warning: "+commentText(warning))
 	}

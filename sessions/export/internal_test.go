@@ -10,7 +10,7 @@ import (
 // WriteLimited writes an outcome's controller with limits on its inputs.
 func WriteLimited(path string, o *study.Outcome, limits []lq.Range) error {
 	c := newController(o, path)
-	c.Controller.Limits = limits
+	c.Controller.Limits, c.feedback.Limits = limits, limits
 	file, err := os.Create(path)
 	if err != nil {
 		return err

@@ -1,15 +1,20 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"lqtui/core/lq"
 	"lqtui/core/robust"
 	"lqtui/core/sdp"
+	"lqtui/internal/english"
 	"lqtui/sessions/problem"
 	"lqtui/sessions/sdpa"
 	"lqtui/sessions/study"
@@ -27,30 +32,48 @@ func CheckSize(path string, state *study.State) error {
 	if err != nil {
 		return err
 	}
-	return checkEntries(setup.Problem, 0, 0)
+	p := setup.Problem
+	if p.Data.Compact() { // its order and dead times are not known yet
+		return checkEntries(p, max(p.Data.Order, 1), 0, 0)
+	}
+	return checkEntries(p, len(p.States)+len(p.Target.Integral), 0, 0)
 }
 
-// checkEntries counts as if the rows of the measured signals were dense. Samples is the most at any step of
-// the printed formulation on data, and otherwise 0.
-func checkEntries(p *problem.Problem, history, samples int) error {
-	measured, m := p.Dims()
-	// Each row that moves the history along has one entry. A sum's has two, and counts as dense.
-	past := history * (measured + m)
-	measured += len(p.Target.Integral)
-	n := measured + past
+// shiftRows counts the rows of a model that only copy one entry, as those of a history and a dead time do.
+func shiftRows(model lq.Model) (count int) {
+	for i := 0; len(model) > 0 && i < model[0].RawMatrix().Rows; i++ {
+		if !slices.ContainsFunc(model, func(e *mat.Dense) bool {
+			return floats.Count(func(v float64) bool { return v != 0 }, e.RawRowView(i)) > 1
+		}) {
+			count++
+		}
+	}
+	return count
+}
+
+// checkEntries takes a model with so many dense rows and shift rows. Samples is the most at any step of the printed
+// formulation on data, and otherwise 0.
+func checkEntries(p *problem.Problem, dense, shifts, samples int) error {
+	n, m := dense+shifts, len(p.Inputs)
 	triangle := func(order int) float64 { return float64(order) * float64(order+1) / 2 }
 	size, present := n+m, triangle(n+m)
 	if samples > 0 {
 		size, present = samples, present*triangle(samples)
 	}
-	sparse := past + m
-	next := triangle(measured)*triangle(size) + float64(measured*sparse*size) + triangle(sparse)
+	sparse := shifts + m
+	next := triangle(dense)*triangle(size) + float64(dense*sparse*size) + triangle(sparse)
 	entries := float64(p.Cost.Horizon) * (triangle(size) + present + next)
 	if entries > maxEntries {
-		remedy := "shorten the horizon"
-		if history > 0 {
-			remedy += " or data.history"
+		var lengths []string
+		if !p.Steady {
+			lengths = append(lengths, "the horizon")
 		}
+		if p.Data.Compact() {
+			lengths = append(lengths, "data.delay")
+		} else if p.Data.HasHistory() {
+			lengths = append(lengths, "data.history")
+		}
+		remedy := "shorten " + cmp.Or(strings.Join(lengths, " or "), "the period")
 		return fmt.Errorf("%w: this SDP has up to %.1f million entries, over the limit of %d million for a %s file; "+
 			"%s, or export the gains in another format",
 			study.ErrUsage, entries/1e6, maxEntries/1_000_000, programEnding, remedy)
@@ -84,15 +107,16 @@ func newProgram(ctx context.Context, o *study.Outcome) (*program, error) {
 			samples = max(samples, step.Samples)
 		}
 	}
-	if err := checkEntries(p, o.Fit.History, samples); err != nil {
-		return nil, err
-	}
 	model, cost, err := o.Program(ctx)
 	if err != nil {
 		return nil, err
 	}
 	g := &program{controller: newController(o, "")}
 	g.size, _ = cost.Dims()
+	shifts := shiftRows(model)
+	if err := checkEntries(p, g.size-shifts, shifts, samples); err != nil {
+		return nil, err
+	}
 	if o.Guarantee != nil {
 		guarded, err := o.RobustProblem()
 		if err == nil {
@@ -160,7 +184,7 @@ func (g *program) comments() []string {
 	if g.kind == plannedRun || g.kind == steadyMotion || g.Controller.Limits != nil {
 		lines = append(lines, "This program gives the gains alone: its cost has no target and no limits.")
 	}
-	lines = append(lines, g.summary()...)
+	lines = slices.Concat(lines, g.aboutState(), g.summary())
 	for k, s := range g.scales {
 		lines = append(lines, fmt.Sprintf("s(%d) = %s", k, literals(s)))
 	}
@@ -169,6 +193,23 @@ func (g *program) comments() []string {
 			fmt.Sprintf("u_bar(%d) = %s", k, literals(g.center(k).U)))
 	}
 	return lines
+}
+
+// aboutState says how the program's gains differ from the controller's, if they do.
+func (g *program) aboutState() []string {
+	switch {
+	case !g.Controller.Periodic:
+	case g.compact != nil:
+		return wrapComment("Its state", fmt.Sprintf("is not the controller's z. It has the model's %s, predicted "+
+			"across the %s of dead time that the inputs share, and then any past inputs. The controller's gains "+
+			"follow from this K, the observer and that prediction.", english.Count(len(g.compact.A), "state"),
+			english.Count(int(slices.Min(g.compact.Delay[:g.m])), "sample")))
+	case g.disturbances != nil:
+		return []string{
+			"Here a disturbance lasts one step. The controller's gains on the present ones are for those that stay.",
+		}
+	}
+	return nil
 }
 
 // objective is the value of the design in this program. The solver's last figure may belong

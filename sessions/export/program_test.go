@@ -90,6 +90,28 @@ func TestCSDPFindsOurObjectiveAndGains(t *testing.T) {
 	}
 }
 
+func TestCSDPFindsTheObjectiveOfACompactDesign(t *testing.T) {
+	text, _ := solveWithCSDP(t, turret.solved(t, append([]string{"cost.Rd=0.3"}, compactTurret...)...))
+	wantPhrases(t, text, "n = 6 states", "Its state is not the controller's z", "across the 1 sample")
+	text, _ = solveWithCSDP(t, solved(t, tasked, "data.order=3", "collect.experiments=1", "horizon=4", `target.integral=["x1"]`))
+	wantPhrases(t, text, "n = 6 states", "model's 3 states")
+}
+
+// In steady state a dead time stays out of the program. Along a horizon it is all there.
+func TestTheSizeOfACompactProgramIsItsOwn(t *testing.T) {
+	short := conveyor
+	short.delays, short.samples = []int{60, 0}, 800
+	settings := []string{"data.order=1", "data.delay=[60,0]", "target.x=", "target.integral=", "limits.u="}
+	text, _ := solveWithCSDP(t, short.solved(t, settings...))
+	wantPhrases(t, text, "n = 1 states")
+	o := short.solved(t, append(settings, "horizon=700")...)
+	err := export.Write(t.Context(), filepath.Join(t.TempDir(), "a.dat-s"), o, false)
+	if !errors.Is(err, sessions.ErrUsage) {
+		t.Fatal(err)
+	}
+	wantPhrases(t, err.Error(), "shorten the horizon or data.delay")
+}
+
 func TestCSDPFindsThePrintedObjective(t *testing.T) {
 	for _, method := range []string{"sdp", "model-sdp"} {
 		text, _ := solveWithCSDP(t,

@@ -31,6 +31,8 @@ type signalGroup struct {
 	targeted []bool
 	limits   []lq.Range
 	held     bool
+	// constant is the number of the last signals that stay as they are in the run, and are not drawn.
+	constant int
 }
 
 // responsePanels draws the closed loop in the plant's own units.
@@ -42,6 +44,7 @@ func (c *controller) responsePanels(states, inputs []string) []figure.Panel {
 	panels := c.groupPanels(shown, signalGroup{
 		title: "States", names: states, deviations: loop.X[:min(len(loop.X), (shown+1)*c.n)],
 		of: func(p lq.Point) []float64 { return p.X }, targeted: targeted[:c.n], limits: c.stateLimits,
+		constant: len(c.disturbances),
 	})
 	if shown < loop.Steps() {
 		panels[0].Title += fmt.Sprintf(" (the first %d steps; after them all stay within 1%% of their peaks)", shown)
@@ -70,7 +73,7 @@ func (c *controller) groupPanels(steps int, g signalGroup) []figure.Panel {
 	}
 	var panels []figure.Panel
 	var others []curve
-	for i, name := range g.names {
+	for i, name := range g.names[:len(g.names)-g.constant] {
 		signal := curve{name, func(k int) float64 {
 			return g.of(c.Evaluation.Center.At(k, c.n, c.m))[i] + g.deviations[k*len(g.names)+i]
 		}}

@@ -13,8 +13,8 @@ import (
 //	w(k+1) = Ac(k)w(k) + Bc(k)d(k),  w(0) = Sc d(0)
 //	v(k)   = Cc(k)w(k) + Dc(k)d(k)
 //
-// Its state w is the past and the sums in z, so that z = [d; w]. A matrix that is the same at every step is listed
-// once. The zero value stands for a controller with no memory.
+// Its state w is the past, the observer and the sums in z, so that z = [d; w]. A matrix that is the same at every step
+// is listed once. The zero value stands for a controller with no memory.
 type stateSpace struct {
 	Ac [][][]float64 `json:"Ac,omitempty"`
 	Bc [][][]float64 `json:"Bc,omitempty"`
@@ -25,8 +25,7 @@ type stateSpace struct {
 
 func (c *controller) stateSpace() stateSpace {
 	var s stateSpace
-	law := c.Controller.Law()
-	system := law.Linear()
+	system := c.feedback.Linear()
 	n, size := c.n, system.Size()
 	if size == n {
 		return s
@@ -47,7 +46,7 @@ func (c *controller) stateSpace() stateSpace {
 	for j := range n {
 		unit := make([]float64, n)
 		unit[j] = 1
-		start.SetCol(j, law.FirstZ(unit)[n:])
+		start.SetCol(j, c.feedback.FirstZ(unit)[n:])
 	}
 	s.Sc = report.Rows(start)
 	return s

@@ -20,7 +20,9 @@ type task struct {
 	XMin       []float64   `json:"x_min,omitempty"`
 	XMax       []float64   `json:"x_max,omitempty"`
 	Integrated []string    `json:"integrated,omitempty"`
-	SetPoint   *setPoint   `json:"set_point,omitempty"`
+	// Turns has the length of each measured signal's turn, or 0 for one that is no angle.
+	Turns    []float64 `json:"turns,omitempty"`
+	SetPoint *setPoint `json:"set_point,omitempty"`
 }
 
 // setPoint gives the nominal motion for any targets r: x̄(k) = XOffset[k] + XSlope[k]·r, and likewise ū(k).
@@ -34,7 +36,7 @@ type setPoint struct {
 }
 
 func (c *controller) task() task {
-	t := task{SetPoint: c.setPoint()}
+	t := task{SetPoint: c.setPoint(), Turns: c.feedback.Turns}
 	if c.Controller.Periodic {
 		t.Period = c.horizon
 	}
@@ -96,6 +98,9 @@ func (t task) arrays() []array {
 	}
 	if t.XMin != nil {
 		arrays = append(arrays, vectorArray("x_min", t.XMin), vectorArray("x_max", t.XMax))
+	}
+	if t.Turns != nil {
+		arrays = append(arrays, vectorArray("turns", t.Turns))
 	}
 	if s := t.SetPoint; s != nil {
 		arrays = append(arrays, vectorSeries("x_offset", s.XOffset), vectorSeries("u_offset", s.UOffset),
