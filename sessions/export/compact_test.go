@@ -68,7 +68,7 @@ printf('%%.17g ', dcgain(sys)(2, :), permute(step(sys, 29*dt), [2 1 3]));`, expo
 }
 
 func TestACompactModelWithNoClockIsInSamples(t *testing.T) {
-	wantPhrases(t, load(t, exportedFit(t, solved(t, drafty, "data.order=1"), "a.json")), `"dt":1,`)
+	wantPhrases(t, load(t, exportedFit(t, solved(t, draughty, "data.order=1"), "a.json")), `"dt":1,`)
 }
 
 // runSystem prints the inputs of the state-space controller.
@@ -92,7 +92,8 @@ func TestArraysHoldTheObserver(t *testing.T) {
 		state := o.Controller().Reset()
 		var x, u []float64
 		for k := range 12 {
-			x = append(x, o.Controller().Nominal.At(k, 3, 3).X[0]+math.Sin(float64(k)), math.Cos(float64(k)), 0.1*float64(k))
+			heading, time := o.Controller().Nominal.At(k, 3, 3).X[0], float64(k)
+			x = append(x, heading+math.Sin(time), math.Cos(time), 0.1*time)
 			u = append(u, state.Step(x[3*k:])...)
 		}
 		out := run(t, "", testenv.Python(t, "numpy"), "-c", runSystem, exported(t, o, "a.npz"), "["+listed(x)+"]")
@@ -112,8 +113,8 @@ func TestCommentsSayWhatTheControllerTakes(t *testing.T) {
 	wantPhrases(t, load(t, exported(t, solved(t, twoHeaters, "cost.Rd=1"), "a.h")), "z = [x(k); u(k-1)] as")
 }
 
-// drafty is y(k+1) = 0.9 y + 0.5 u + 0.2 d, with the disturbance d.
-const drafty = `
+// draughty is y(k+1) = 0.9 y + 0.5 u + 0.2 d, with the disturbance d.
+const draughty = `
 horizon = inf
 period = 1
 states = ["y"]
@@ -126,7 +127,7 @@ Rd = 1
 `
 
 func TestAFitHasItsDisturbancesAmongTheMeasuredSignals(t *testing.T) {
-	o := solved(t, drafty)
+	o := solved(t, draughty)
 	heading, row, _ := strings.Cut(load(t, exportedFit(t, o, "a.csv")), "\n")
 	wantPhrases(t, heading, "A[y][y],A[y][d],A[d][y],A[d][d],B[y][u],B[d][u]")
 	if want := []float64{0, 0.9, 0.2, 0, 1, 0.5, 0, 0, 0}; !floats.EqualApprox(numbers(t, row), want, 1e-9) {

@@ -93,7 +93,8 @@ func TestCSDPFindsOurObjectiveAndGains(t *testing.T) {
 func TestCSDPFindsTheObjectiveOfACompactDesign(t *testing.T) {
 	text, _ := solveWithCSDP(t, turret.solved(t, append([]string{"cost.Rd=0.3"}, compactTurret...)...))
 	wantPhrases(t, text, "n = 6 states", "Its state is not the controller's z", "across the 1 sample")
-	text, _ = solveWithCSDP(t, solved(t, tasked, "data.order=3", "collect.experiments=1", "horizon=4", `target.integral=["x1"]`))
+	text, _ = solveWithCSDP(t,
+		solved(t, tasked, "data.order=3", "collect.experiments=1", "horizon=4", `target.integral=["x1"]`))
 	wantPhrases(t, text, "n = 6 states", "model's 3 states")
 }
 

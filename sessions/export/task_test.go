@@ -119,7 +119,8 @@ func script(o *sessions.Outcome, seed uint64) (lines string, u []float64) {
 			state.SetTarget(draw(1))
 		}
 		if k%16 == int(seed%2)*15 {
-			state.TakeOver(draw(2), slices.Repeat([]float64{0.375}, len(o.Problem.Inputs)))
+			// Were it refused, the inputs would differ from the code's.
+			_ = state.TakeOver(draw(2), slices.Repeat([]float64{0.375}, len(o.Problem.Inputs)))
 		}
 		u = append(u, state.Step(draw(0))...)
 	}

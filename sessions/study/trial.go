@@ -88,7 +88,7 @@ func (o *Outcome) Try(ctx context.Context, rig *rig.Rig) (*Trial, error) {
 	asRun.Steps, asRun.Initial = task.Cost.Horizon, response.X[:len(p.States)]
 	t := &Trial{X: slices.Clip(response.X), U: slices.Clip(response.U), Predicted: o.predicted(ctx, asRun)}
 	if p.Disturbances != nil {
-		expected, _ := o.task.Expected(context.WithoutCancel(ctx), o.made.Law, o.asTried(t)) // only its context can fail
+		expected, _ := o.task.Expected(context.WithoutCancel(ctx), o.made.Law, o.asTried(t)) // it cannot fail
 		t.Predicted = ifFinite(expected.Cost())
 	}
 	switch {
