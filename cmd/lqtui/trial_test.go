@@ -74,7 +74,7 @@ func TestLearningWarnsOfAFreeInputBeforeTheRigMoves(t *testing.T) {
 }
 
 // turningRig has a heading in degrees, a hidden rate, a dead time and a gusty wind, which it measures. After the first
-// experiment, the motor's gain is the script's argument.
+// experiment, its arguments are the motor's gain and how far it starts from where it is asked to.
 const turningRig = `import json, math, random, sys
 random.seed(1)
 wind = 0
@@ -83,8 +83,8 @@ for line in sys.stdin:
     if request["op"] == "stop":
         break
     if request["op"] == "reset":
-        heading, rate, late = request["x"][0], 0, [0, 0]
-        gain = 1 if request["experiment"] == 1 else float(sys.argv[1])
+        gain, away = (1, 0) if request["experiment"] == 1 else map(float, sys.argv[1:])
+        heading, rate, late = request["x"][0] + away, 0, [0, 0]
     else:
         late.append(request["u"][0])
         heading, rate = heading + 5*rate, 0.7*rate + 0.3*gain*late.pop(0) + 0.2*wind
@@ -98,7 +98,8 @@ inputs = ["motor"]
 disturbances = ["wind"]
 angles = {heading = 360}
 [collect]
-steps = 300
+steps = 500
+amplitude = 4
 [data]
 order = 2
 center = {x = [180], u = [0]}
@@ -108,26 +109,31 @@ R = 0.1
 [target]
 x = {heading = -160}
 integral = ["heading"]
+[limits]
+u = 4
 `
 
 func TestARigIsTriedAcrossItsWrapAndUnderItsDisturbance(t *testing.T) {
 	sh := newShell(t)
 	sh.write("rig.py", turningRig)
 	sh.write("rig.toml", turningProblem)
-	try := func(start, gain string) sessions.Trial {
+	try := func(start, arguments string) sessions.Trial {
 		args := append(with("solve rig.toml --try --json --force --save s.lqs", start),
-			"--rig", testenv.Python(t, "json")+" rig.py "+gain)
+			"--rig", testenv.Python(t, "json")+" rig.py "+arguments)
 		return decode[struct{ Rig sessions.Trial }](t, sh.run(0, args...).stdout).Rig
 	}
-	across := try("x0=-10", "1")
+	across := try("x0=-10", "1 0")
 	if end := across.X[len(across.X)-2]; across.Verdict != "supported" || math.Abs(end-20) > 15 {
 		t.Errorf("across the wrap, it is %s and ends at %v", across.Verdict, end)
 	}
 	sh.run(0, "replay", "s.lqs", "--verify")
+	if far := try("x0=-10", "1 -165"); far.Verdict != "supported" {
+		t.Errorf("the other way round, it is %s", far.Verdict)
+	}
 	// From a start on the target, the wind causes all of the cost.
-	onTarget := try("x0=20", "1")
-	wantNumber(t, "predicted cost", onTarget.Predicted, *onTarget.Cost, 0.2)
-	if spinning := try("x0=20", "-1"); spinning.Verdict != "refuted" {
+	onTarget := try("x0=20", "1 0")
+	wantNumber(t, "predicted cost", onTarget.Predicted, *onTarget.Cost, *onTarget.Cost/5)
+	if spinning := try("x0=-10", "-1 0"); spinning.Verdict != "refuted" {
 		t.Errorf("with the motor reversed, it is %s", spinning.Verdict)
 	}
 }

@@ -106,6 +106,23 @@ func TestAnAngleIsHeldInWhicheverTurnItIs(t *testing.T) {
 	}
 }
 
+func TestAnObserverTurnsWithItsAngle(t *testing.T) {
+	// Half a turn from the target is 14. Past it, the plant is as if it had been a turn lower all along.
+	inputs := func(turns []float64, start float64) (u []float64) {
+		f := laws()["observer"]
+		f.Turns, f.Limits, f.Fade = turns, nil, 0
+		run := f.Begin()
+		run.TakeOver([]float64{start}, []float64{0})
+		for _, moved := range []float64{0, 0.2, 0.5} {
+			u = append(u, run.Step([]float64{start + moved})[0])
+		}
+		return u
+	}
+	if got, want := inputs([]float64{8}, 13.9), inputs(nil, 5.9); !floats.EqualApprox(got, want, 1e-9) {
+		t.Errorf("the inputs are %v, want %v", got, want)
+	}
+}
+
 func TestOnlyRealSignalsAreAccepted(t *testing.T) {
 	f := laws()["sums"]
 	f.Follow(law.Steady{States: []int{0}, Slopes: []linear.Motion{{X: []float64{1}, U: []float64{0}}}}, nil, nil)
