@@ -57,14 +57,17 @@ func TestEveryFileHoldsTheCompactModel(t *testing.T) {
 }
 
 func TestOctaveFindsTheReportsGainsAndTheStepResponses(t *testing.T) {
-	o := turret.solved(t, compactTurret...)
+	turning, settling := turret.solved(t, compactTurret...), solved(t, draughty, "data.order=1", "collect.noise=0.01")
 	script := fmt.Sprintf(`pkg load control; load('%s');
 late = arrayfun(@(d) ss(tf('z', dt)^-d), delay, 'UniformOutput', false);
 sys = ss(A, B, C, D, dt) * append(late{:});
-printf('%%.17g ', dcgain(sys)(2, :), permute(step(sys, 29*dt), [2 1 3]));`, exportedFit(t, o, "a.mat"))
+load('%s');
+printf('%%.17g ', dcgain(ss(A, B, C, D, dt)), permute(step(sys, 14.5), [2 1 3]));`,
+		exportedFit(t, turning, "a.mat"), exportedFit(t, settling, "a.mat"))
 	got := numbers(t, run(t, "", testenv.Octave(t, "control"), "--norc", "--no-history", "--quiet", "--eval", script))
-	wantNear(t, "dcgain", got[:4], report.NewSolution(o).Model.Gain[1], 1e-6)
-	wantNear(t, "step", got[4:], stepResponses(), 5e-3)
+	wantNear(t, "dcgain", got[:2], report.NewSolution(settling).Model.Gain[0], 1e-9)
+	wantNear(t, "dcgain", got[:2], []float64{5, 2}, 1e-2)
+	wantNear(t, "step", got[2:], stepResponses(), 5e-3)
 }
 
 func TestACompactModelWithNoClockIsInSamples(t *testing.T) {
