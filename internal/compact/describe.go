@@ -197,3 +197,29 @@ func (m *Model) FrequencyResponse(column, output int, frequencies []float64) []c
 	}
 	return response
 }
+
+// Scales gives the samples over which a step response with a dead time shows what it does, and likewise the
+// frequencies.
+func (f *Fit) Scales(delay int) (samples int, frequencies []float64) {
+	// A stable mode has all but gone after so many time constants, and an unstable one has not yet hidden the others.
+	const settled, grown, fewest = 5, 3, 20
+	const points, below = 200, 20
+	longest, bound := 0.0, float64(f.Samples)
+	for _, mode := range f.Modes() {
+		switch {
+		case mode.Integrates:
+		case mode.Lag < 0:
+			bound = min(bound, -grown*mode.Lag)
+			fallthrough
+		default:
+			longest = max(longest, math.Abs(mode.Lag))
+		}
+		if mode.Rings() {
+			frequencies = append(frequencies, cmplx.Phase(mode.Pole)) // the peak may be narrower than the grid
+		}
+	}
+	slowest := max(longest, float64(delay), 2)
+	frequencies = append(frequencies, floats.LogSpan(make([]float64, points), 1/(below*slowest), math.Pi)...)
+	slices.Sort(frequencies)
+	return delay + int(max(min(settled*slowest, bound), fewest)), frequencies
+}

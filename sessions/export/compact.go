@@ -105,7 +105,7 @@ func (v *fitView) drawCompact(f *figure.Figure, outputs, inputs []string) {
 	if paths := report.Paths(v.analysis); len(paths) <= maxTableRows {
 		f.Footer.Tables = []figure.Table{{Title: "Gains, with their 95% ranges, and dead times", Cells: paths}}
 	}
-	steps := v.responseSteps()
+	steps, _ := v.analysis.CompactFit().Scales(slices.Max(v.analysis.CompactFit().Delays))
 	for i, output := range outputs[:min(len(outputs), maxFitSignals)] {
 		panel := figure.Panel{
 			Title: output + ", after a step of 1 at sample 0", Steps: steps, Names: inputs,
@@ -120,22 +120,4 @@ func (v *fitView) drawCompact(f *figure.Figure, outputs, inputs []string) {
 		f.Panels = append(f.Panels, panel)
 	}
 	f.Axis = v.axis("sample")
-}
-
-// responseSteps is long enough for a step response to settle, or to show that it does not.
-func (v *fitView) responseSteps() int {
-	const shortest, lagsToSettle, lagsToGrow = 20, 5, 2
-	fit := v.analysis.CompactFit()
-	settled, grown := 0.0, float64(fit.Samples)
-	for _, mode := range fit.Modes() {
-		switch {
-		case mode.Integrates:
-		case mode.Lag < 0:
-			grown = min(grown, -lagsToGrow*mode.Lag)
-			settled = max(settled, grown)
-		default:
-			settled = max(settled, lagsToSettle*mode.Lag)
-		}
-	}
-	return slices.Max(fit.Delays) + max(shortest, int(min(settled, grown)))
 }

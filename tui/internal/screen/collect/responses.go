@@ -5,8 +5,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"lqtui/internal/compact"
 	"lqtui/tui/internal/cell"
 	"lqtui/tui/internal/chart"
@@ -23,7 +21,7 @@ type responses struct {
 
 func newResponses(fit *compact.Fit, column, output int) responses {
 	const degrees, turn = 180 / math.Pi, 2 * math.Pi
-	samples, frequencies := scales(fit, column)
+	samples, frequencies := fit.Scales(fit.Delays[column])
 	own, delay := fit.FrequencyResponse(column, output, frequencies), float64(fit.Delays[column])
 	// A dead time winds the phase on for many turns, which would flatten the rest of it.
 	var phases []float64
@@ -58,29 +56,4 @@ func include(s *chart.Series, values []float64, output int) {
 	for i, v := range values {
 		s.Low[i], s.High[i] = min(s.Low[i], v), max(s.High[i], v)
 	}
-}
-
-// scales gives the length of a step response, and the frequencies of a Bode plot, that show all of a model's modes.
-func scales(fit *compact.Fit, column int) (samples int, frequencies []float64) {
-	// A stable mode has all but gone after so many time constants, and an unstable one has not yet hidden the others.
-	const settled, grown, fewest = 5, 3, 20
-	const points, below = 200, 20
-	longest, bound := 0.0, float64(fit.Samples)
-	for _, mode := range fit.Modes() {
-		switch {
-		case mode.Integrates:
-		case mode.Lag < 0:
-			bound = min(bound, -grown*mode.Lag)
-			fallthrough
-		default:
-			longest = max(longest, math.Abs(mode.Lag))
-		}
-		if mode.Rings() {
-			frequencies = append(frequencies, cmplx.Phase(mode.Pole)) // the peak may be narrower than the grid
-		}
-	}
-	slowest := max(longest, float64(fit.Delays[column]), 2)
-	frequencies = append(frequencies, floats.LogSpan(make([]float64, points), 1/(below*slowest), math.Pi)...)
-	slices.Sort(frequencies)
-	return fit.Delays[column] + int(max(min(settled*slowest, bound), fewest)), frequencies
 }
