@@ -17,7 +17,7 @@ func All() []Example {
 	var all []Example
 	for _, name := range []string{
 		"paper-ltv", "paper-nonlinear", "dc-motor", "satellite", "rocket", "cart-pole", "batch-reactor",
-		"flexible-joint", "heater", "tracking", "runaway",
+		"flexible-joint", "heater", "aircraft", "tracking", "runaway",
 		"pendulum-swing-up", "cart-pole-swing-up", "quadrotor",
 	} {
 		example, _ := Find(name)

@@ -45,6 +45,8 @@ type Protocol struct {
 	Nominal lq.Motion
 	// Limit, if given, bounds each input. The limited value is applied and recorded.
 	Limit []lq.Range
+	// Rate, if given, bounds each u(k) − u(k−1), where u(−1) is the centre's.
+	Rate []lq.Range
 	// Turns, if given, has the length of each state's turn, or 0 for one that does not wrap.
 	Turns []float64
 	// Bound, if given, ends an experiment once a state is further than this from the centre.
@@ -93,7 +95,14 @@ func (p *Protocol) Advance(ctx context.Context, testbed Testbed, e *Experiment) 
 	if p.Nominal.X != nil {
 		controller.Nominal = p.Nominal
 	}
-	running := controller.Reset()
+	feedback := controller.Law()
+	if p.Rate != nil {
+		feedback.Rates = &law.Rates{Most: p.Rate, Before: center.U}
+		if k > 0 {
+			feedback.Rates.Before = e.Run.U[(k-1)*m:]
+		}
+	}
+	running := feedback.Begin()
 	running.K = k
 	running.Excitation = func(u []float64) []float64 {
 		excitation := p.excite(e, k, u)

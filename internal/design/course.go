@@ -26,6 +26,8 @@ type Course struct {
 	IntegralWeights []float64
 	// LoadNoise is the one in use, and nil unless the law estimates loads.
 	LoadNoise []float64
+	// Lookahead is the one in use.
+	Lookahead int
 
 	setPoint *lq.SetPoint
 	spare    []lq.Motion
@@ -75,7 +77,19 @@ func (d *Design) aim(ctx context.Context, quick Solver) (err error) {
 	if t.Wish.Given == nil {
 		return nil
 	}
-	d.Course.Target, d.Course.Held = d.plant().Complete(t.undisturbed(t.Wish), t.Cost.Horizon)
+	n, _ := t.Dims()
+	wish, steps := t.undisturbed(t.Wish), t.Cost.Horizon
+	if t.Previews() {
+		steps = len(wish.X)/n - 1
+	}
+	if lower, upper := t.Bounds(); t.Steady { // a target beyond a limit settles at that limit
+		for at, target := range wish.X {
+			if t.Wish.Given[at%n] {
+				wish.X[at] = min(max(target, lower.X[at%n]), upper.X[at%n])
+			}
+		}
+	}
+	d.Course.Target, d.Course.Held = d.plant().Complete(wish, steps)
 	if t.EstimatesLoads {
 		return nil
 	}
@@ -129,9 +143,12 @@ func twoDigits(v float64) float64 {
 }
 
 // steer finds the nominal motion, once there are gains.
-func (d *Design) steer(ctx context.Context, options lq.Options) error {
+func (d *Design) steer(ctx context.Context, quick Solver, options lq.Options) error {
 	switch t := d.Task; {
 	case t.Regulates() || d.Course.Nominal.X != nil:
+		d.Law.Previews = t.Previews()
+	case t.Previews():
+		return d.preview(ctx, quick)
 	case !t.Steady:
 		return d.plan(ctx, options)
 	case t.Wish.Given != nil:
@@ -142,16 +159,19 @@ func (d *Design) steer(ctx context.Context, options lq.Options) error {
 
 // plan finds the constrained optimum from x0. A design is no better than its plan.
 func (d *Design) plan(ctx context.Context, options lq.Options) error {
-	found, err := plan.Solve(ctx, d.wholePlan(), options)
+	t, system := d.Task, d.Model.System()
+	problem := plan.Problem{
+		Model: system.Matrices(), Cost: t.Cost, Initial: system.Start(t.Initial, system.Held(t.Initial)),
+		Target: d.Course.Target,
+	}
+	problem.Lower, problem.Upper = t.Bounds()
+	solve := plan.Solve
+	if t.ChangeWeight != nil || t.RateLimits != nil {
+		solve = d.planChanges
+	}
+	found, err := solve(ctx, problem, options)
 	if err != nil {
 		return err
-	}
-	if n, m := d.Task.Dims(); d.Task.ChangeWeight != nil { // the plan has all of z
-		var measured []float64
-		for z := range slices.Chunk(found.X, len(found.X)/(len(found.U)/m+1)) {
-			measured = append(measured, z[:n]...)
-		}
-		found.X = measured
 	}
 	d.Course.Plan, d.Course.Nominal, d.Status = found, lq.Motion(found.Run), max(d.Status, found.Status)
 	return nil

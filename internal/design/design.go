@@ -15,6 +15,7 @@ import (
 	"lqtui/core/lq"
 	"lqtui/core/plan"
 	"lqtui/core/sdp"
+	"lqtui/internal/compact"
 	"lqtui/internal/law"
 	"lqtui/internal/linear"
 )
@@ -42,8 +43,12 @@ type Task struct {
 	// Disturbances is the number of the last measured signals that no input moves. Turns is [law.Estimator.Turns].
 	Disturbances int
 	Turns        []float64
-	// InputLimits and StateLimits may be nil.
-	InputLimits, StateLimits []lq.Range
+	// Any of the limits may be nil. RateLimits bound u(k) − u(k−1).
+	InputLimits, RateLimits, StateLimits []lq.Range
+	// Lookahead is the number of steps over which the running law keeps them, or [AutoLookahead]. Noisy says that the model
+	// was fitted to data that are not exact.
+	Lookahead int
+	Noisy     bool
 
 	// Course, if given, has the target already completed. If it has a nominal motion, that stands too.
 	Course *Course
@@ -56,7 +61,7 @@ func (t *Task) Dims() (states, inputs int) { return t.Cost.Dims() }
 
 // Regulates reports whether all that it asks is to bring deviations to zero.
 func (t *Task) Regulates() bool {
-	return t.Wish.Given == nil && t.InputLimits == nil && t.StateLimits == nil &&
+	return t.Wish.Given == nil && t.InputLimits == nil && t.RateLimits == nil && t.StateLimits == nil &&
 		(t.Course == nil || t.Course.Nominal.X == nil)
 }
 
@@ -119,16 +124,21 @@ type Design struct {
 
 	// held is [law.SetPoint.Held].
 	held *mat.Dense
+	// observer is the model that the law's observer follows, with any loads. It is nil if there is none.
+	observer *compact.Model
 }
 
 // ErrCannotHold is the error for integral action on states that constant inputs cannot hold.
 var ErrCannotHold = errors.New("constant inputs cannot hold these states at any targets")
 
-// Make designs a law. The error may be an [*lq.Unstabilisable] or a [*plan.Infeasible].
+// Make designs a law. The error may be an [*lq.Unstabilisable], a [*plan.Infeasible] or a [*Contradiction].
 func (by Designer) Make(ctx context.Context, model Model, task *Task) (d *Design, err error) {
 	d = Open(task)
 	d.Model = model
 	if task.Course == nil {
+		if err := d.checkRest(); err != nil {
+			return nil, err
+		}
 		if err := d.aim(ctx, by.Quick); err != nil {
 			return nil, err
 		}
@@ -146,7 +156,7 @@ func (by Designer) Make(ctx context.Context, model Model, task *Task) (d *Design
 	}
 	d.Law.Fade = fade(program.Model.At(0), d.Design)
 	// The plan's iterations are numbered and timed on from those of the gains.
-	if err := d.steer(ctx, by.observed(func(it *sdp.Iteration) {
+	if err := d.steer(ctx, by.Quick, by.observed(func(it *sdp.Iteration) {
 		it.Number, it.Elapsed = it.Number+last.Number, it.Elapsed+last.Elapsed
 	})); err != nil {
 		return nil, err
@@ -206,8 +216,9 @@ func (d *Design) assemble(ctx context.Context) error {
 	}
 	if d.Course.setPoint != nil {
 		d.Law.Follow(*d.Course.setPoint, d.Course.spare, d.held)
+		d.Law.StateLimits = d.Task.StateLimits
 	}
-	return nil
+	return d.limit(ctx)
 }
 
 // fade lets a bump die out about as fast as the loop gets over a kick at an input.
@@ -241,7 +252,7 @@ func (d *Design) CostToGo() *mat.SymDense {
 // Before is the input that is taken to have acted before step 0, as a deviation from the centre.
 func (d *Design) Before() []float64 {
 	n, m := d.Task.Dims()
-	if d.Gains == nil || !d.Task.Steady {
+	if d.Gains == nil || !d.Task.Steady || d.Law.Previews || d.Law.PastInputs+d.Law.Observer.Size() == 0 {
 		return d.Model.System().Held(d.Task.Initial)
 	}
 	held := d.Law.Linear().Held(d.Task.Away(d.Course.Nominal))

@@ -93,7 +93,7 @@ func (o Observed) realise(ctx context.Context, d *Design) error {
 	t := d.Task
 	if !t.Steady {
 		d.realiseWhole(o.System())
-		o.observe(d.Law, o.Model, t.pastInputs())
+		o.observe(d, o.Model, t.pastInputs())
 		return nil
 	}
 	var loads *compact.Loads
@@ -114,7 +114,7 @@ func (o Observed) realise(ctx context.Context, d *Design) error {
 		gain, steadyInput := newPrediction(o.Model, t.pastInputs()).gain(observer, rest, &solved, t.Cost.Discount)
 		d.Gains = []*mat.Dense{gain}
 		d.Law.Gains, d.held = d.Gains, steadyInput
-		o.observe(d.Law, observer, t.pastInputs())
+		o.observe(d, observer, t.pastInputs())
 	}
 	d.Design = new(solved)
 	use(o.Model)
@@ -125,7 +125,9 @@ func (o Observed) realise(ctx context.Context, d *Design) error {
 }
 
 // observe gives a law the memory and the observer of a model, which may have loads. Any sums stay after them.
-func (o Observed) observe(f *law.Feedback, observer *compact.Model, pastInputs int) {
+func (o Observed) observe(d *Design, observer *compact.Model, pastInputs int) {
+	f := d.Law
+	d.observer = observer
 	system, m, order := observer.System(pastInputs), o.Inputs(), observer.Order()
 	first := func(from, to int) *mat.Dense { return observer.First.Slice(from, to, 0, f.States).(*mat.Dense) }
 	f.History = law.History{PastStates: system.PastStates, PastInputs: system.PastInputs, Resting: first(0, m)}

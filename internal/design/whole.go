@@ -1,7 +1,6 @@
 package design
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -124,36 +123,4 @@ func (t *Task) rejecting(p plan.Plant, held int) []lq.Motion {
 		motions = append(motions, steady.Slope(given, state))
 	}
 	return motions
-}
-
-// wholePlan is the problem of the best motion of z. With a weight on changes, the past inputs have a cost and so a
-// target: each is that of the input which follows it.
-func (d *Design) wholePlan() plan.Problem {
-	t, system := d.Task, d.Model.System()
-	n, m := t.Dims()
-	layout, held := t.remembering(system), system.Held(t.Initial)
-	start := layout.Rest(t.Initial, held)
-	copy(start[layout.FirstOwn():], system.Start(t.Initial, held)[system.FirstOwn():])
-	problem := plan.Problem{Model: t.matrices(system), Cost: t.Cost, Initial: start, Target: d.Course.Target}
-	problem.Lower, problem.Upper = t.Bounds()
-	if t.ChangeWeight == nil {
-		return problem
-	}
-	widened := func(motion lq.Motion, rest func(point lq.Point) []float64) lq.Motion {
-		wide := lq.Motion{U: motion.U}
-		for k := range max(1, len(motion.X)/n, len(motion.U)/m) {
-			point := motion.At(k, n, m)
-			wide.X = append(append(wide.X, point.X...), rest(point)...)
-		}
-		return wide
-	}
-	free := func(sign int) func(lq.Point) []float64 {
-		return func(lq.Point) []float64 { return slices.Repeat([]float64{math.Inf(sign)}, layout.Size()-n) }
-	}
-	problem.Cost = t.costOn(layout, t.Cost)
-	problem.Target = widened(problem.Target, func(point lq.Point) []float64 {
-		return layout.Rest(point.X, point.U)[n:]
-	})
-	problem.Lower, problem.Upper = widened(problem.Lower, free(-1)), widened(problem.Upper, free(1))
-	return problem
 }

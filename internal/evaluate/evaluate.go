@@ -84,7 +84,9 @@ func (t Task) Over(steps int) sim.Task {
 	if t.tail == nil {
 		task.Cost.Terminal = mat.NewSymDense(len(t.Names), nil)
 	}
-	if t.Period > 1 {
+	if t.Previews() {
+		task.Target = t.Goal
+	} else if t.Period > 1 {
 		task.Target = lq.Motion{X: slices.Repeat(task.Target.X, periods+1), U: slices.Repeat(task.Target.U, periods)}
 	}
 	return task
@@ -132,7 +134,7 @@ func (t Task) LongEnough(ctx context.Context, l law.Law, model linear.System) Ta
 	}
 	radius := challenge.Radius(model, l.Linear(), t.Period) * math.Sqrt(t.Cost.Discount)
 	steps := math.Log(faded) / math.Log(min(radius, slowestPole))
-	if t.InputLimits != nil {
+	if t.limited() {
 		steps *= slowedBySaturation
 	}
 	t.Steps = int(min(steps+shortestRun+float64(model.PastInputs), longestRun))
@@ -140,6 +142,9 @@ func (t Task) LongEnough(ctx context.Context, l law.Law, model linear.System) Ta
 		t.Steps = t.restingSteps(ctx, l, OnModel(model))
 	}
 	t.Steps = min(t.Steps+t.recoverySteps(ctx, l, OnModel(model)), longestRun)
+	if t.Previews() {
+		t.Steps = max(t.Steps, len(t.nominal.X)/len(t.Names))
+	}
 	return t
 }
 
@@ -158,7 +163,7 @@ func (t Task) restingSteps(ctx context.Context, l law.Law, bed Bed) int {
 // recoverySteps is how long an input stays at its limit, if that is beyond half of the run. It is 0 if the input never
 // leaves its limit.
 func (t Task) recoverySteps(ctx context.Context, l law.Law, bed Bed) int {
-	if t.InputLimits == nil || t.Outdated {
+	if !t.limited() || t.Outdated {
 		return 0
 	}
 	r, err := t.RunFor(ctx, l, bed, t.Steps)
@@ -199,7 +204,11 @@ func (t Task) Run(ctx context.Context, l law.Law, bed Bed) (*Run, error) {
 				return nil, err
 			}
 		}
-		if lost := t.lost(whole); lost != nil {
+		lost := t.lost(whole)
+		if lost == nil && t.Steady && bed.Linear && !t.Previews() && whole.Steps() >= longestRun {
+			lost = t.oscillates(whole)
+		}
+		if lost != nil {
 			costed.Failure, whole.Failure = lost, lost
 		}
 	}
@@ -221,7 +230,7 @@ func (t Task) final(r *sim.Response) []float64 {
 		return nil
 	}
 	last := lq.Motion{X: misses[len(misses)-n:]}
-	if t.Steady && r.Failure == nil {
+	if t.Steady && r.Failure == nil && !t.Previews() {
 		last = last.Plus(1, t.nominal.Plus(-1, t.Goal, n, m), n, m)
 	}
 	return slices.Clone(last.X[:n])

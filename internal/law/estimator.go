@@ -97,6 +97,9 @@ func (r *FeedbackRun) deviate(x []float64, nominal linear.Point) {
 // observe takes the present sample into z.
 func (r *FeedbackRun) observe(x []float64, nominal linear.Point) {
 	r.deviate(x, nominal)
+	if r.learn(x); !r.started {
+		r.beginRates()
+	}
 	if !r.started && len(r.z) > len(x) {
 		r.z = r.law.FirstZ(r.deviation)
 	}
@@ -110,4 +113,5 @@ func (r *FeedbackRun) remember() {
 	r.integrate()
 	r.layout.Shift(r.z, r.applied)
 	floats.Scale(r.law.Fade, r.bump)
+	r.K++
 }

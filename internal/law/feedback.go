@@ -10,12 +10,14 @@ import (
 	"lqtui/internal/linear"
 )
 
-// Feedback is the law u = ū(k) + K(k)z(k), clipped to its limits. All of z is measured from the nominal motion.
+// Feedback is the law u = ū(k) + K(k)z(k), within its limits. All of z is measured from the nominal motion.
 type Feedback struct {
 	// Nominal holds x̄(k) and ū(k).
 	Nominal linear.Motion
 	// Periodic says that the gains and the nominal motion repeat for ever. Otherwise the last of each holds.
 	Periodic bool
+	// Previews says that the nominal motion of a law with one gain follows a target that moves. Its last sample holds.
+	Previews bool
 	Estimator
 	Policy
 }
@@ -28,6 +30,11 @@ type Policy struct {
 	SetPoint *SetPoint
 	// Limits, if given, bounds each input.
 	Limits []linear.Range
+	// StateLimits, if given, bounds each new target.
+	StateLimits []linear.Range
+	// Rates and Lookahead may be nil.
+	Rates     *Rates
+	Lookahead *Lookahead
 	// Fade is the share of a bump that is left after each step: see [FeedbackRun.TakeOver].
 	Fade float64
 	// Neutral lists changes of the steady state that leave the targets alone. It is nil unless there are spare inputs.
@@ -80,6 +87,9 @@ type FeedbackRun struct {
 	deviation, next, bump []float64
 	// wanted is the policy's input, u that within the limits, and applied the deviation of u.
 	wanted, u, applied []float64
+	// last is the input of the step before. ahead is nil with no look-ahead.
+	last  []float64
+	ahead *foresight
 }
 
 // Begin is [Feedback.Start] with its concrete type.
@@ -90,23 +100,37 @@ func (f *Feedback) Begin() *FeedbackRun {
 		z: make([]float64, layout.Size()), aim: make([]float64, f.SetPoint.Aims()),
 		deviation: make([]float64, f.States), next: make([]float64, f.Observer.Size()), bump: make([]float64, m),
 		wanted: make([]float64, m), u: make([]float64, m), applied: make([]float64, m),
+		last: make([]float64, m), ahead: f.newForesight(),
 	}
 }
 
 // Step implements [Run].
 func (r *FeedbackRun) Step(x []float64) []float64 {
-	f, nominal := r.law, r.nominalNow()
+	r.decide(x)
+	r.moveOn()
+	return r.u
+}
+
+// decide finds the input.
+func (r *FeedbackRun) decide(x []float64) {
+	nominal := r.nominalNow()
 	r.observe(x, nominal)
 	r.want(nominal)
 	if r.Excitation != nil {
 		floats.Add(r.wanted, r.Excitation(r.wanted))
 	}
-	copy(r.u, r.wanted)
-	f.clip(r.u)
-	floats.SubTo(r.applied, r.u, nominal.U)
+	if copy(r.u, r.wanted); r.ahead != nil {
+		r.correct()
+	}
+	r.limit()
+}
+
+// moveOn takes that input as applied.
+func (r *FeedbackRun) moveOn() {
+	if r.apply(r.nominalNow()); r.ahead != nil {
+		r.expect(r.law.Lookahead.Model, r.ahead.expected)
+	}
 	r.remember()
-	r.K++
-	return r.u
 }
 
 // Farthest is the largest deviation that can be a measurement, an input or a target. A larger one would overflow the
@@ -139,6 +163,9 @@ func (r *FeedbackRun) want(nominal linear.Point) {
 }
 
 func (r *FeedbackRun) nominalNow() linear.Point {
+	if r.law.Previews {
+		return r.nominal.At(r.K, r.law.States, r.law.Inputs)
+	}
 	return r.nominal.At(r.law.phase(r.K), r.law.States, r.law.Inputs)
 }
 

@@ -92,13 +92,19 @@ func (s *SetPoint) Spare() []linear.Motion {
 // SetTarget implements [Run].
 func (r *FeedbackRun) SetTarget(targets []float64) {
 	if s := r.law.SetPoint; s != nil {
-		floats.SubTo(r.aim[:len(s.States)], targets, s.Designed)
 		for at, state := range s.States {
+			target := targets[at]
+			if r.law.StateLimits != nil {
+				target = r.law.StateLimits[state].Clip(target)
+			}
+			r.aim[at] = target - s.Designed[at]
 			if r.law.Turns != nil {
 				r.aim[at] = Wrap(r.aim[at], r.law.Turns[state])
 			}
 		}
-		r.aim[len(s.States)] = 1
+		if r.aim[len(s.States)] = 1; r.ahead != nil {
+			r.ahead.foreseen = false
+		}
 	}
 }
 

@@ -66,7 +66,7 @@ func (r *FeedbackRun) integrate() {
 	for at, state := range f.Sums.States {
 		miss := r.z[state] - r.aimedAt(state)
 		hasRoom := func(i int) bool { return !((r.wanted[i]-r.u[i])*f.Gain(r.K).At(i, first+at)*miss > 0) }
-		goesOn := f.Limits == nil || slices.ContainsFunc(f.Sums.Through[at], hasRoom)
+		goesOn := slices.ContainsFunc(f.Sums.Through[at], hasRoom)
 		for i := 0; f.Sums.Timid && i < f.Inputs; i++ {
 			goesOn = goesOn && hasRoom(i)
 		}

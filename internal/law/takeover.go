@@ -20,6 +20,11 @@ func (r *FeedbackRun) TakeOver(x, u []float64) {
 	f.clip(u)
 	r.z, r.started = f.resting(r.deviation, floats.SubTo(r.applied, u, nominal.U)), true
 	clear(r.bump)
+	if copy(r.last, u); r.ahead != nil { // whatever the model misses of that rest is a lasting error
+		r.expect(f.Lookahead.Model, r.ahead.expected)
+		floats.SubTo(r.ahead.miss, r.deviation, r.ahead.expected)
+		r.ahead.foreseen = false
+	}
 	if sums := len(f.Sums.States); sums > 0 {
 		r.want(nominal)
 		addProduct(r.z[len(r.z)-sums:], f.SumsFor(r.K), floats.SubTo(r.u, u, r.wanted))

@@ -61,9 +61,13 @@ func (r *Replica) Move(k int, u []float64) []float64 {
 }
 
 // Answer gives a law's input for a measurement, and moves on a step.
-func (r *Replica) Answer(y []float64) []float64 {
+func (r *Replica) Answer(y []float64) []float64 { return r.AnswerWith(y, nil) }
+
+// AnswerWith adds to the input, which the law then remembers as its own. The addition may be empty.
+func (r *Replica) AnswerWith(y, added []float64) []float64 {
 	copy(r.z, y)
 	r.apply(r.out, r.system.Out, r.k, nil)
+	floats.Add(r.out[:len(added)], added)
 	r.advance(r.k, r.out)
 	r.k++
 	return r.out

@@ -28,6 +28,8 @@ type Thresholds struct {
 	// InputMargin and SensorMargin are the least disk margins. At the inputs it allows ×1.2 in gain or 10° in phase,
 	// since a fitted model is seldom better than that. A sensor's gain is known more closely.
 	InputMargin, SensorMargin float64
+	// LimitExcess is the share of its motion by which a state may pass its limit. It allows for the error of a good fit.
+	LimitExcess float64
 
 	// Offset is the distance of the centre from an equilibrium, in standard deviations of the signals.
 	Offset float64
@@ -65,7 +67,7 @@ var Standard = Thresholds{
 	Marginal: 1e-5, RadiusTolerance: 0.005, WorseThanNothing: 1.02, Regret: 1.5, Excess: 2, Rounding: 1e-9,
 
 	Unstable: 0.04, MostlyUnstable: 0.5, Scatter: 3, EnoughGain: 2, EnoughDelay: 2, Overstated: 2,
-	InputMargin: 0.18, SensorMargin: 0.1,
+	InputMargin: 0.18, SensorMargin: 0.1, LimitExcess: 0.05,
 
 	Offset: 0.3, Growth: 4, GoodScore: 80, ClearPattern: 0.4, LeastScore: 10,
 

@@ -39,6 +39,8 @@ const (
 	MissingState Code = "missing-state"
 	NoRedundancy Code = "no-redundancy"
 	NoMargin     Code = "no-margin"
+	Saturation   Code = "saturation"
+	BeyondLimit  Code = "beyond-limit"
 	Diverged     Code = "diverged"
 	Unconfirmed  Code = "unconfirmed"
 )
@@ -51,6 +53,8 @@ type Evidence struct {
 	// OwnFailure says how the loop diverged on the design's own model, if it did and there is no plant.
 	OwnFailure string
 	Data       *Data
+	// Limits is nil unless the running law has limits on its rates or its states.
+	Limits *Limits
 	// Robustness is that of a stable loop on the design's own model, if that model is in any doubt.
 	Robustness *linear.Robustness
 	Learning   *Learning
@@ -80,27 +84,13 @@ func (t Thresholds) Judge(e Evidence) Ruling {
 	if e.Data != nil {
 		found = t.hearData(e, found)
 	}
-	if e.Robustness != nil && Severity(found.Verdict) < Severity(Doubtful) {
-		if thin := first(t.marginRules(*e.Robustness)); thin.Verdict != Supported {
-			return thin
+	if Severity(found.Verdict) < Severity(Doubtful) {
+		rules := append(append(t.marginRules(e.Robustness), t.limitRules(e.Limits)...), rule{applies: true})
+		if objection := first(rules); objection.Rule != "" {
+			return objection
 		}
 	}
 	return found
-}
-
-func (t Thresholds) marginRules(r linear.Robustness) []rule {
-	bears := func(margin float64) float64 { return 100 * margin / (1 + margin/2) }
-	return []rule{
-		{
-			"no margin at the sensors", r.AtSensors < t.SensorMargin, Doubtful, NoMargin,
-			say("an error of %.2g%% in a sensor's gain may make the loop unstable", bears(r.AtSensors)),
-		},
-		{
-			"no margin at the inputs", r.AtInputs < t.InputMargin, Doubtful, NoMargin,
-			say("an error of %.2g%% in an input's gain may make the loop unstable", bears(r.AtInputs)),
-		},
-		{name: "enough margin", applies: true, verdict: Supported},
-	}
 }
 
 // hearData adds what the data say to what the plant has said.

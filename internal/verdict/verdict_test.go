@@ -212,9 +212,16 @@ func TestEachRuleOnTheMargins(t *testing.T) {
 	type margins = linear.Robustness
 	sound := func() margins { return margins{AtInputs: 1, AtSensors: 1} }
 	judge := func(m margins) Ruling { return Standard.Judge(Evidence{Plant: new(soundRun()), Robustness: &m}) }
-	rules := Standard.marginRules(margins{})
-	check(t, sound, judge, rules[:len(rules)-1], []row[margins]{
+	check(t, sound, judge, Standard.marginRules(&margins{}), []row[margins]{
 		{"no margin at the sensors", Doubtful, func(m *margins, by float64) { m.AtSensors = 0.1 / by }},
 		{"no margin at the inputs", Doubtful, func(m *margins, by float64) { m.AtInputs = 0.18 / by }},
+	})
+}
+
+func TestEachRuleOnTheLimits(t *testing.T) {
+	judge := func(l Limits) Ruling { return Standard.Judge(Evidence{Plant: new(soundRun()), Limits: &l}) }
+	check(t, func() Limits { return Limits{} }, judge, Standard.limitRules(&Limits{}), []row[Limits]{
+		{"diverges on the rival", Doubtful, func(l *Limits, by float64) { l.RivalFailure = when(by, "diverged") }},
+		{"passes a limit", Doubtful, func(l *Limits, by float64) { l.Excess = 0.05 * by }},
 	})
 }

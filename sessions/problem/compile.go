@@ -48,6 +48,7 @@ func Compile(s *Spec, context Context) (*Problem, error) {
 			r.angles(p)
 			r.design(p)
 			r.checkCompact(p)
+			r.lookahead(p)
 			r.checkHistory(p)
 			r.checkSteady(p)
 			r.checkSampling(p)
@@ -225,6 +226,7 @@ func (r *reader) collect(p *Problem) {
 		Period:     p.Period,
 		Turns:      p.Turns,
 		Limit:      r.experimentLimits(p),
+		Rate:       p.Limits.Du,
 		Seed:       r.seed(),
 	}
 	if r.Has(CollectBound) {

@@ -63,6 +63,7 @@ var conditions = map[Key]condition{
 	DesignCaution: {
 		func(p *Problem) bool { return p.Design.Method.Traits().Guarantees }, "unless design.method is robust",
 	},
+	DesignLookahead: {func(p *Problem) bool { return p.Limits.Any() }, "without limits"},
 	DesignLoadNoise: {(*Problem).EstimatesLoads, "without data.order and an infinite horizon"},
 
 	LearnExperiments: {func(p *Problem) bool { return p.Design.Method.Learns() }, "unless design.method is learn"},

@@ -43,8 +43,9 @@ const (
 	TargetIntegral Key = "target.integral"
 	TargetFile     Key = "target.file"
 
-	LimitsU Key = "limits.u"
-	LimitsX Key = "limits.x"
+	LimitsU  Key = "limits.u"
+	LimitsDu Key = "limits.du"
+	LimitsX  Key = "limits.x"
 
 	CollectExperiments Key = "collect.experiments"
 	CollectSteps       Key = "collect.steps"
@@ -77,6 +78,7 @@ const (
 	DesignTolerance     Key = "design.tolerance"
 	DesignMaxIterations Key = "design.max_iterations"
 	DesignCaution       Key = "design.caution"
+	DesignLookahead     Key = "design.lookahead"
 	DesignLoadNoise     Key = "design.load_noise"
 
 	LearnExperiments Key = "learn.experiments"
@@ -93,13 +95,13 @@ var (
 		Name, Horizon, Discount, X0, States, Inputs, Disturbances, Angles, Period,
 		PlantA, PlantB, PlantNext, PlantRate, PlantDt, PlantFile, PlantHidden,
 		CostQ, CostR, CostQf, CostS, CostQi, CostRd,
-		TargetX, TargetU, TargetIntegral, TargetFile, LimitsU, LimitsX,
+		TargetX, TargetU, TargetIntegral, TargetFile, LimitsU, LimitsDu, LimitsX,
 		CollectExperiments, CollectSteps, CollectExcitation, CollectAmplitude, CollectSpread, CollectNoise,
 		CollectDisturbance, CollectFeedback, CollectLimit, CollectBound, CollectSeed, CollectTimeout,
 		DataFiles, DataStart, DataEnd, DataGaps, DataResample, DataCenter, DataHistory, DataOrder, DataDelay,
 		DataOutliers, DataAxes,
 		DesignMethod, DesignFormulation, DesignPooling, DesignTolerance, DesignMaxIterations, DesignCaution,
-		DesignLoadNoise,
+		DesignLookahead, DesignLoadNoise,
 		LearnExperiments,
 	}
 )
@@ -201,6 +203,7 @@ var labels = map[Key]string{
 	TargetU:             "target u",
 	TargetFile:          "target file",
 	LimitsU:             "limits u",
+	LimitsDu:            "limits du",
 	LimitsX:             "limits x",
 	DataFiles:           "logs",
 	DesignMaxIterations: "iterations",

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -8,19 +9,64 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lqtui/core/lq"
+	"lqtui/internal/design"
 )
 
 // Limits is the [limits] section, in the plant's own units. Each list is nil if it is not set, and a bound that
 // is not given is infinite.
-type Limits struct{ U, X []lq.Range }
+type Limits struct {
+	U, X []lq.Range
+	// Du bounds u(k) − u(k−1).
+	Du []lq.Range
+}
 
 // Any reports whether there are limits.
-func (l Limits) Any() bool { return l.U != nil || l.X != nil }
+func (l Limits) Any() bool { return l.U != nil || l.X != nil || l.Du != nil }
 
 func (r *reader) limits(p *Problem) {
 	p.Limits = Limits{U: r.ranges(LimitsU, p.Inputs), X: r.ranges(LimitsX, p.Outputs())}
 	if p.Limits.X != nil {
 		p.Limits.X = padded(p.Limits.X, len(p.States), lq.Range{Low: math.Inf(-1), High: math.Inf(1)})
+	}
+	p.Limits.Du = r.ranges(LimitsDu, p.Inputs)
+	for i, rate := range p.Limits.Du {
+		if !(rate.Low < 0 && rate.High > 0) {
+			r.fail(LimitsDu, "it must let "+p.Inputs[i]+" move both ways; to fix an input, use limits.u")
+		}
+	}
+}
+
+// AutoLookahead is the look-ahead that is left to the design.
+const AutoLookahead = design.AutoLookahead
+
+// lookahead reads design.lookahead, and refuses what cannot be combined with it or with the limits.
+func (r *reader) lookahead(p *Problem) {
+	d, l := &p.Design, p.Limits
+	switch {
+	case !l.Any():
+		if !r.isAuto(r.Get(DesignLookahead)) {
+			r.integer(DesignLookahead, 0, 0, design.MaxRoom)
+		}
+	case r.isAuto(r.Get(DesignLookahead)) || !r.Has(DesignLookahead) && p.Steady && (l.X != nil || l.Du != nil):
+		d.Lookahead = AutoLookahead
+	default:
+		d.Lookahead = r.integer(DesignLookahead, 0, 0, MaxHorizon)
+	}
+	task := design.Task{Cost: p.Cost, InputLimits: l.U, RateLimits: l.Du, StateLimits: l.X}
+	switch longest := task.LongestLookahead(); {
+	case d.Method.Learns() && l.Du != nil:
+		r.fail(LimitsDu, "learn plans with no limit on the rate; remove it, or make the input a state of the plant")
+	case d.Method.Learns() && d.Lookahead != 0:
+		r.fail(DesignLookahead, "learn has no look-ahead; remove it")
+	case d.Lookahead != 0 && longest == 0:
+		r.fail(DesignLookahead, "with so many gains and limits its tables would be too large; shorten the horizon, or set it to 0")
+	case d.Lookahead > longest && (p.Steady || p.Cost.Horizon > longest):
+		r.fail(DesignLookahead, fmt.Sprintf("it is %d, but with these inputs, limits and horizon it can be at most %d", d.Lookahead, longest))
+	}
+	for i, turn := range p.Turns {
+		if turn > 0 && l.X != nil && !(math.IsInf(l.X[i].Low, 0) && math.IsInf(l.X[i].High, 0)) {
+			r.fail(LimitsX, p.States[i]+" is in angles, so it has no ends; remove it from one of the two")
+		}
 	}
 }
 

@@ -124,6 +124,8 @@ type Design struct {
 	Caution float64
 	// LoadNoise is nil if it is left to the default.
 	LoadNoise []float64
+	// Lookahead is a number of steps, or [AutoLookahead].
+	Lookahead int
 }
 
 // Pooling says when neighbouring steps are fitted together.

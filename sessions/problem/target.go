@@ -71,6 +71,12 @@ func (r *reader) target(p *Problem, context Context) {
 	samples := 1
 	if slices.ContainsFunc(all, func(s series) bool { return s.varies }) {
 		samples += p.Cost.Horizon
+		if p.Steady {
+			samples = PreviewSteps
+		}
+		if p.Steady && context.Trajectory != nil && len(context.Trajectory.Signals) > 0 {
+			samples = max(samples, len(context.Trajectory.Values)/len(context.Trajectory.Signals))
+		}
 	}
 	t, n := &p.Target, len(p.States)
 	for _, s := range all {
@@ -85,7 +91,15 @@ func (r *reader) target(p *Problem, context Context) {
 		}
 		t.X, t.U = append(t.X, point[:n]...), append(t.U, point[n:]...)
 	}
+	for m := len(p.Inputs); p.Steady && len(t.X) > n; t.X, t.U = t.X[:len(t.X)-n], t.U[:len(t.U)-m] {
+		if before := t.At(len(t.X)/n-2, n, m); !slices.Equal(before.X, point[:n]) || !slices.Equal(before.U, point[n:]) {
+			break
+		}
+	}
 }
+
+// PreviewSteps is for how many steps a steady-state controller follows a target's expression. The last value then holds.
+const PreviewSteps = 5000
 
 func (r *reader) series(p *Problem, key Key, names []string) []series {
 	all := make([]series, len(names))
@@ -174,12 +188,8 @@ func (r *reader) checkSteady(p *Problem) {
 		r.fail(Horizon, "a steady state"+instead)
 	case p.Data.Mean:
 		r.fail(DataCenter, `a steady state needs a fixed centre, and the mean run ends; use "auto"`)
-	case p.Limits.X != nil:
-		r.fail(LimitsX,
-			"these hold in a plan, and a steady-state controller has none; give a finite horizon, or remove them")
-	case len(p.Target.X) > n:
-		r.fail(Horizon, "a target that moves needs a finite horizon; "+
-			"an exported steady-state controller can be given new set points as it runs")
+	case len(p.Target.X) > n && p.Period > 1:
+		r.fail(Horizon, "with a period above 1, a target that moves needs a finite horizon")
 	case p.Target.Any() && p.Period*(n+m) > plan.MaxCycle:
 		r.fail(Period,
 			fmt.Sprintf("with a target and no horizon, the period can be at most %d here; give a finite horizon",

@@ -28,11 +28,14 @@ func newPlan(o *study.Outcome) *Plan {
 	}
 	n, m := p.Dims()
 	nominal, plan := o.Controller().Nominal, &Plan{}
-	for k := range p.Cost.Horizon {
+	last := p.Cost.Horizon
+	if len(p.Target.X) > n && p.Steady {
+		last = len(nominal.X)/n - 1
+	}
+	for k := range last {
 		plan.X, plan.U = append(plan.X, nominal.At(k, n, m).X), append(plan.U, nominal.At(k, n, m).U)
 	}
-	last := p.Cost.Horizon
-	if p.Steady {
+	if p.Steady && len(p.Target.X) <= n {
 		last = 0
 	}
 	plan.X = append(plan.X, nominal.At(last, n, m).X)
@@ -72,7 +75,7 @@ func Point(p *problem.Problem, point lq.Point) string {
 }
 
 // CourseLines word the target, the integral action and the saturation of a design with gains.
-func CourseLines(o *study.Outcome) []Line { return Describe(o).lines(topicTarget, topicLimits) }
+func CourseLines(o *study.Outcome) []Line { return Describe(o).lines(topicTarget, TopicLookahead) }
 
 func (d Description) target() string {
 	p := d.o.Problem
@@ -97,10 +100,51 @@ func (d Description) integral() string {
 }
 
 func (d Description) limits() string {
-	if d.o.Problem.Limits.U == nil {
+	if limits := d.o.Problem.Limits; limits.U == nil && limits.Du == nil {
 		return ""
 	}
 	return Saturation(d.o)
+}
+
+// Lookahead is how the running controller keeps its limits, from x0.
+type Lookahead struct {
+	Steps int `json:"steps"`
+	// Iterations is the most that a step took.
+	Iterations int `json:"iterations"`
+	// Passed has the states that pass a limit.
+	Passed []Excess `json:"passed"`
+}
+
+// Excess is the furthest that a state passes its limit.
+type Excess struct {
+	State string  `json:"state"`
+	Limit float64 `json:"limit"`
+	By    float64 `json:"by"`
+	Step  int     `json:"step"`
+}
+
+func newLookahead(o *study.Outcome) *Lookahead {
+	if o.Course.Lookahead == 0 {
+		return nil
+	}
+	l := &Lookahead{Steps: o.Course.Lookahead, Passed: []Excess{}}
+	l.Iterations, _ = o.WorstWork()
+	for _, e := range o.Excesses() {
+		l.Passed = append(l.Passed, Excess{o.Problem.States[e.State], e.Limit, math.Abs(e.Value - e.Limit), e.Step})
+	}
+	return l
+}
+
+func (d Description) lookahead() string {
+	p, steps := d.o.Problem, d.o.Course.Lookahead
+	if steps == 0 {
+		return ""
+	}
+	words := []string{english.Count(steps, "step") + inSeconds(steps, p)}
+	for _, e := range d.o.Excesses() {
+		words = append(words, study.DescribeExcess(p, e)+inSeconds(e.Step, p))
+	}
+	return strings.Join(words, "; ") + when(len(words) == 1 && p.Limits.X != nil, "; every state keeps its limits")
 }
 
 // Saturation says for how long an input is at its limit.

@@ -34,6 +34,7 @@ const (
 	topicTarget
 	topicIntegral
 	topicLimits
+	TopicLookahead
 	topicPoles
 	TopicMargins
 	TopicRobustness
@@ -81,6 +82,7 @@ var topics = [topicCount]struct {
 	topicTarget:     {label: "target", text: Description.target},
 	topicIntegral:   {label: "integral", text: Description.integral},
 	topicLimits:     {label: "limits", text: Description.limits},
+	TopicLookahead:  {label: "look-ahead", text: Description.lookahead},
 	topicPoles:      {label: "poles", text: Description.poles},
 	TopicMargins:    {label: "margins", text: Description.margins, parts: Description.marginParts},
 	TopicRobustness: {label: "robustness", text: Description.robustness, parts: Description.robustnessParts},

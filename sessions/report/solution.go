@@ -37,6 +37,7 @@ type Solution struct {
 	Model *Model `json:"model,omitempty"`
 	// Plan is present with a target or a limit.
 	Plan      *Plan      `json:"plan,omitempty"`
+	Lookahead *Lookahead `json:"lookahead,omitempty"`
 	Guarantee *Guarantee `json:"guarantee,omitempty"`
 	Learning  *Learning  `json:"learning,omitempty"`
 	// ClosedLoop is present with a period.
@@ -80,9 +81,9 @@ func NewSolution(o *study.Outcome) Solution {
 	s := Solution{
 		Status: d.Status.String(), Method: o.Method().String(), Algorithm: d.Algorithm(), Convention: Convention,
 		N: len(o.StateNames()), M: len(p.Inputs), Horizon: horizonOf(p), Plan: newPlan(o), Learning: newLearning(o),
-		Guarantee: (*Guarantee)(o.Guarantee),
-		States:    o.StateNames(),
-		Inputs:    p.Inputs, ClosedLoop: newClosedLoop(o),
+		Guarantee: (*Guarantee)(o.Guarantee), Lookahead: newLookahead(o),
+		States: o.StateNames(),
+		Inputs: p.Inputs, ClosedLoop: newClosedLoop(o),
 		Trust: newTrust(o), History: o.Fit.History, Model: newModel(o.Analysis),
 		Gains: Series(d.Gains), QFunction: Series(d.QFunction),
 		PredictedCost: o.Predicted, Cost: o.Cost(), OptimalCost: o.OptimalCost(), Rig: o.Trial, Check: Check(d.Check),

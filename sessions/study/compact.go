@@ -91,10 +91,14 @@ func (a *Analysis) observed(m *compact.Model) design.Observed {
 	return design.Observed{Model: m, Sizes: a.compact.Sizes, Upset: a.compact.Upset()}
 }
 
+func (a *Analysis) rivals() []*compact.Model {
+	rivals, _ := a.fits.rivals.get(func() ([]*compact.Model, error) { return a.compact.Rivals(), nil })
+	return rivals
+}
+
 // challengeCompact tries a law on richer compact models of the same data.
 func (c candidate) challengeCompact(ctx context.Context) (*verdict.Challenge, error) {
-	fit, feedback := c.compact, c.law.Linear()
-	rivals, _ := c.fits.rivals.get(func() ([]*compact.Model, error) { return fit.Rivals(), nil })
+	fit, feedback, rivals := c.compact, c.law.Linear(), c.rivals()
 	costing, x0 := c.task.Costing()
 	startOn := func(m *compact.Model) challenge.Plant {
 		system := m.System(0)

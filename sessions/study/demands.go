@@ -18,6 +18,10 @@ func (o *Outcome) warnOfCourse() {
 		return
 	}
 	o.warnOfTarget()
+	if n, _ := o.Problem.Dims(); o.Problem.Steady && len(o.Problem.Target.X) == n*problem.PreviewSteps {
+		o.add(findingf(TargetNotHeld, "the controller follows the target for %d steps, and then holds its last value; "+
+			"for more, give a target.file", problem.PreviewSteps))
+	}
 	o.warnOfStateLimits()
 	p := o.Problem
 	if drift := o.disturbance(); drift != nil && len(p.Target.Integral) == 0 {
@@ -75,28 +79,19 @@ func (o *Outcome) warnOfTarget() {
 		return
 	}
 	holding := o.Center.Plus(1, o.Course.Target, n, m)
+	for i := 0; p.Steady && i < len(p.Limits.X); i++ {
+		if wish, limit := p.Target.X[i], p.Limits.X[i]; p.Target.Given[i] && limit.Clip(wish) != wish {
+			o.add(findingf(TargetNotHeld, "the target of %s is beyond limits.x, so it settles at %g", p.States[i], limit.Clip(wish)))
+		} else if x, _, beyond := furthestBeyond(holding.X, i, n, limit); beyond {
+			o.add(findingf(TargetNotHeld, "the target takes %s = %.4g, beyond limits.x, so the plant settles with that at %g",
+				p.States[i], x, limit.Clip(x)))
+		}
+	}
 	for i, limit := range p.Limits.U {
 		if u, _, beyond := furthestBeyond(holding.U, i, m, limit); beyond {
 			o.add(findingf(TargetNotHeld, "no input within limits.u can hold the target: "+
 				"it takes %s = %.4g, and the limit is %g; choose a nearer target",
 				p.Inputs[i], u, limit.Clip(u)))
-		}
-	}
-}
-
-// warnOfStateLimits speaks up if the plant leaves limits that the plan keeps, by more than a small share of its motion.
-func (o *Outcome) warnOfStateLimits() {
-	const slight = 0.01
-	p := o.Problem
-	n, m := p.Dims()
-	states := o.Center.Plus(1, lq.Motion(o.Loop.Run), n, m).X[n:len(o.Loop.X)]
-	for i, limit := range p.Limits.X {
-		x, step, beyond := furthestBeyond(states, i, n, limit)
-		if beyond && math.Abs(x-limit.Clip(x)) > slight*math.Abs(x-p.X0[i]-o.Center.At(0, n, m).X[i]) {
-			o.add(findingf(BeyondLimit, "the plan keeps within limits.x, "+
-				"but on the plant %s reaches %.4g at step %d, past its limit of %g; "+
-				"tighten the limit, or improve the data",
-				p.States[i], x, step+1, limit.Clip(x)))
 		}
 	}
 }

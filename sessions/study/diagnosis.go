@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -44,9 +45,8 @@ func (o *Outcome) diagnose(ctx context.Context, shown Code) error {
 	case o.has(UncontrollableMode):
 		t.Cause, t.Reason = UncontrollableMode, "an unstable mode is out of the inputs' reach"
 		t.Advice = "add an input that acts on it"
-	case p.Limits.U != nil && o.Loop.Failure != nil && o.Predicted == nil:
-		t.Cause, t.Reason = Saturation, "the limited input cannot recover the plant from x0"
-		t.Advice = "start nearer to the target, or widen limits.u"
+	case p.Limits.Any() && o.Loop.Failure != nil && o.Predicted == nil || shown == Saturation || shown == BeyondLimit:
+		return o.adviseOnLimits(ctx, cmp.Or(shown, Saturation))
 	case shown == NoMargin:
 		return o.adviseMargin(ctx)
 	case shown == ShortHorizon:

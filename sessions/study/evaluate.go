@@ -86,6 +86,9 @@ func (o *Outcome) runFromStart(ctx context.Context) (err error) {
 			return err
 		}
 		o.Loop, o.Predicted = o.run.Response, o.predicted(ctx, o.task)
+		if o.Loop.Failure == nil {
+			o.excesses = o.task.Excesses(o.Loop.Run)
+		}
 	}
 	o.Open, err = o.task.RunFor(ctx, o.task.Idle(), o.bed(o.own), o.task.Steps)
 	return err
@@ -100,6 +103,9 @@ func (o *Outcome) predicted(ctx context.Context, task evaluate.Task) *float64 {
 		return ifFinite((&plan.Problem{Cost: task.Cost, Target: task.Goal}).Judge(lq.Run(o.Course.Nominal)).Cost)
 	case o.made.CostToGo() != nil && task.Regulates() && o.Guarantee == nil:
 		return predict(o.Design, task.Initial)
+	}
+	if o.Problem.Plant == nil { // the run from x0 was on the model
+		return ifFinite(o.run.Cost())
 	}
 	run, err := task.Run(ctx, o.made.Law, o.own)
 	if err != nil {
@@ -135,7 +141,7 @@ func (linearModel) review(ctx context.Context, o *Outcome) error {
 func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 	p, drift := o.Problem, o.Problem.Drift()
 	switch {
-	case model == nil || p.EstimatesLoads():
+	case model == nil || p.EstimatesLoads() || p.Steady && o.Course.Lookahead > 0:
 	case drift != nil && !drift.Slight: // the recursion knows nothing of the drift, so its cost is not the least
 	case p.Design.Method.Traits().Recursion && !p.Design.Method.UsesData():
 		o.Optimum, o.Best = o.Design, o.Loop
@@ -159,7 +165,7 @@ func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 // designOnPlant does for the plant itself what the design did for its model, with the same target and weights.
 func (o *Outcome) designOnPlant(ctx context.Context, plant lq.Model) error {
 	task := *o.made.Task
-	task.Course = &Course{Target: o.Course.Target, IntegralWeights: o.Course.IntegralWeights}
+	task.Course = &Course{Target: o.Course.Target, IntegralWeights: o.Course.IntegralWeights, Lookahead: o.Course.Lookahead}
 	by := o.designer(problem.Riccati)
 	by.Options = lq.Options{}
 	best, err := by.Make(ctx, o.sized(design.Tabulated(plant)), &task)

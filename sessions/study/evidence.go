@@ -29,6 +29,7 @@ type candidate struct {
 	model linear.System
 	// loop and open are the runs from x0, with the law and without.
 	loop, open       *sim.Response
+	excesses         []Excess
 	predicted, least *float64
 	guarantee        *Guarantee
 	bands            *lq.Bands
@@ -41,7 +42,7 @@ func (o *Outcome) candidate() candidate {
 	return candidate{
 		Analysis: o.Analysis, law: o.made.Law, task: o.task, model: o.made.Model.System(), loop: o.Loop, open: o.Open,
 		predicted: o.Predicted, least: o.OptimalCost(), guarantee: o.Guarantee, bands: o.Spread,
-		designed: true, solved: o.Design.Status == lq.Optimal,
+		excesses: o.excesses, designed: true, solved: o.Design.Status == lq.Optimal,
 	}
 }
 
@@ -50,7 +51,7 @@ func (o *Outcome) rival(ctx context.Context, other law.Law) (candidate, error) {
 	c := candidate{Analysis: o.Analysis, law: other, task: o.task, model: o.made.Model.System(), open: o.Open}
 	run, err := c.task.Run(ctx, other, o.bed(o.own))
 	if err == nil {
-		c.loop = run.Response
+		c.loop, c.excesses = run.Response, c.task.Excesses(run.Run)
 	}
 	return c, err
 }
@@ -66,6 +67,9 @@ func (c candidate) evidence(ctx context.Context) (e verdict.Evidence, err error)
 	}
 	if c.fitted() && (c.Measured() || len(p.Hidden) > 0) {
 		e.Data, err = c.onData(ctx)
+	}
+	if err == nil && (p.Limits.Du != nil || p.Limits.X != nil && (p.Steady || p.Design.Lookahead != 0)) {
+		e.Limits, err = c.onLimits(ctx, e.Data)
 	}
 	if c.fitted() && (e.Data != nil || c.Noisy()) {
 		e.Robustness = c.robustness()
@@ -230,7 +234,8 @@ func (c candidate) redesigned(
 	ctx context.Context, model design.Model, on challenge.Plant, costing challenge.Costing,
 ) float64 {
 	task := c.task.Task
-	task.Wish, task.InputLimits, task.StateLimits, task.LoadNoise = plan.Wish{}, nil, nil, task.Course.LoadNoise
+	task.InputLimits, task.RateLimits, task.StateLimits = nil, nil, nil
+	task.Wish, task.LoadNoise = plan.Wish{}, task.Course.LoadNoise
 	task.Course = &Course{IntegralWeights: task.Course.IntegralWeights}
 	best, err := c.designer(problem.DataRiccati).Make(ctx, model, &task)
 	if err != nil || best.Gains == nil {

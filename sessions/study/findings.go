@@ -34,8 +34,8 @@ const (
 	Unconfirmed        Code = verdict.Unconfirmed
 	StartsElsewhere    Code = "starts-elsewhere"
 	TargetNotHeld      Code = "target-not-held"
-	Saturation         Code = "saturation"
-	BeyondLimit        Code = "beyond-limit"
+	Saturation         Code = verdict.Saturation
+	BeyondLimit        Code = verdict.BeyondLimit
 	BeyondData         Code = "beyond-data"
 	UncertainGains     Code = "uncertain-gains"
 

@@ -45,10 +45,11 @@ type Outcome struct {
 	Trial      *Trial
 
 	// made is the design, task what it is run for, and own the bed of its own model. run is nil if there are no gains.
-	made *design.Design
-	task evaluate.Task
-	own  evaluate.Bed
-	run  *evaluate.Run
+	made     *design.Design
+	task     evaluate.Task
+	own      evaluate.Bed
+	run      *evaluate.Run
+	excesses []Excess
 	// trials are those that the verdict has taken in, and untried is the outcome as it was without them.
 	trials  []tried
 	untried *Outcome

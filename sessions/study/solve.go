@@ -120,7 +120,8 @@ func (a *Analysis) designTask() *design.Task {
 		Integral: p.Target.Integral, IntegralWeights: p.Target.IntegralWeights,
 		InputLimits: p.Limits.U, StateLimits: p.Limits.X, Outdated: a.outdated,
 		EstimatesLoads: p.EstimatesLoads(), LoadNoise: p.Design.LoadNoise, ChangeWeight: p.ChangeWeight,
-		Disturbances: len(p.Disturbances), Turns: p.Turns,
+		Disturbances: len(p.Disturbances), Turns: p.Turns, RateLimits: p.Limits.Du, Lookahead: p.Design.Lookahead,
+		Noisy: a.Fit != nil && a.fitted() && a.Noisy(),
 	}
 	if n, m := p.Dims(); p.Target.Any() {
 		task.Wish = plan.Wish{Motion: p.Target.Plus(-1, a.Center, n, m), Given: p.Target.Given}
@@ -201,6 +202,16 @@ func (a *Analysis) explain(err error, model design.Model) error {
 	}
 	if infeasible, ok := errors.AsType[*plan.Infeasible](err); ok {
 		return a.explainUnmet(infeasible)
+	}
+	if clash, ok := errors.AsType[*design.Contradiction](err); ok {
+		n, m := p.Dims()
+		nearest, others := clash.Nearest+a.Center.At(0, n, m).X[clash.State], "the other limits.x"
+		if p.Limits.U != nil {
+			others = "limits.u and " + others
+		}
+		return p.Spec.Fault(problem.LimitsX, fmt.Sprintf("the plant cannot rest with %s at its limit of %g: within %s, "+
+			"it comes no nearer than about %.4g; widen one of them", p.States[clash.State],
+			p.Limits.X[clash.State].Clip(nearest), others, nearest))
 	}
 	if errors.Is(err, design.ErrCannotHold) {
 		return p.Spec.Fault(problem.TargetIntegral, err.Error()+", so their errors cannot be integrated; name others")

@@ -66,7 +66,12 @@ func (s *Screen) task(fs plantFields) []form.Row {
 		fs.WhereUsed(s.Setup(), problem.DesignLoadNoise, fs.LoadNoise(s.Outcome())...),
 		[]form.Row{fs.Optional("limits u", problem.LimitsU,
 			"A bound on each input's size, or { min = …, max = … }; also by name.")},
-		advanced(fs.Optional("limits x", problem.LimitsX, "Bounds that the plan keeps, such as { x1 = { max = 2 } }.")),
+		advanced(
+			fs.Optional("limits du", problem.LimitsDu, "The most that each input may move in a step."),
+			fs.Optional("limits x", problem.LimitsX, "Bounds on the states, such as { x1 = { max = 2 } }."),
+			form.NewRow("lookahead", fs.Setting(problem.DesignLookahead, problem.Auto,
+				"The steps over which the running controller keeps the limits. 0 only clips.")),
+		),
 	)
 }
 
