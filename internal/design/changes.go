@@ -12,8 +12,8 @@ import (
 	"lqtui/internal/matrix"
 )
 
-// planChanges is [plan.Solve] with a weight or a limit on the inputs' changes. Those become the inputs, and u(k−1) leads
-// the state.
+// planChanges is [plan.Solve] with a weight or a limit on the inputs' changes. Those become the inputs, and u(k−1)
+// leads the state.
 func (d *Design) planChanges(ctx context.Context, p plan.Problem, options lq.Options) (*plan.Plan, error) {
 	t := d.Task
 	n, m := t.Dims()
@@ -44,7 +44,8 @@ func (d *Design) planChanges(ctx context.Context, p plan.Problem, options lq.Opt
 	for k := range max(1, len(t.Center.U)/m) {
 		for i, rate := range t.RateLimits {
 			centres := t.Center.At(k, n, m).U[i] - t.Center.At(max(k-1, 0), n, m).U[i]
-			changed.Lower.U, changed.Upper.U = append(changed.Lower.U, rate.Low-centres), append(changed.Upper.U, rate.High-centres)
+			changed.Lower.U, changed.Upper.U = append(changed.Lower.U, rate.Low-centres), append(changed.Upper.U,
+				rate.High-centres)
 		}
 	}
 	found, err := plan.Solve(ctx, changed, options)

@@ -45,8 +45,8 @@ type Task struct {
 	Turns        []float64
 	// Any of the limits may be nil. RateLimits bound u(k) − u(k−1).
 	InputLimits, RateLimits, StateLimits []lq.Range
-	// Lookahead is the number of steps over which the running law keeps them, or [AutoLookahead]. Noisy says that the model
-	// was fitted to data that are not exact.
+	// Lookahead is the number of steps over which the running law keeps them, or [AutoLookahead]. Noisy says that the
+	// model was fitted to data that are not exact.
 	Lookahead int
 	Noisy     bool
 

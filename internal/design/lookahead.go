@@ -17,8 +17,8 @@ import (
 // AutoLookahead is the [Task.Lookahead] that is left to the design.
 const AutoLookahead = -1
 
-// Limits on a look-ahead. Its room is the steps times the inputs and limited states. Its tables have, for each gain, the
-// steps times the inputs times the limits.
+// Limits on a look-ahead. Its room is the steps times the inputs and limited states. Its tables have, for each gain,
+// the steps times the inputs times the limits.
 const (
 	MaxRoom   = 1000
 	MaxTables = 4_000_000
@@ -26,7 +26,8 @@ const (
 
 // watched lists the signals that have a limit.
 func (t *Task) watched() (all []law.Watched) {
-	for quantity, limits := range [][]lq.Range{law.Input: t.InputLimits, law.Rate: t.RateLimits, law.State: t.StateLimits} {
+	kinds := [][]lq.Range{law.Input: t.InputLimits, law.Rate: t.RateLimits, law.State: t.StateLimits}
+	for quantity, limits := range kinds {
 		for i, limit := range limits {
 			if !math.IsInf(limit.Low, -1) || !math.IsInf(limit.High, 1) {
 				all = append(all, law.Watched{Quantity: law.Quantity(quantity), Index: i, Range: limit})
@@ -74,8 +75,8 @@ func (d *Design) limit(ctx context.Context) error {
 
 // foresight is the part of a look-ahead that does not depend on its length.
 func (d *Design) foresight() (l law.Lookahead, _ error) {
-	// A wrong gain or a load shows in a few samples, and noise averages out over as many. An observer of the load leaves
-	// little to learn.
+	// A wrong gain or a load shows in a few samples, and noise averages out over as many. An observer of the load
+	// leaves little to learn.
 	const quickly, slowly = 0.25, 0.02
 	f, t := d.Law, d.Task
 	l = law.Lookahead{Growth: 1 / math.Sqrt(t.Cost.Discount), Learning: quickly}
@@ -135,8 +136,8 @@ func (d *Design) curvatures() []*mat.SymDense {
 
 // lookAhead gives the law a look-ahead of so many steps.
 func (d *Design) lookAhead(l law.Lookahead, steps int) {
-	// A limit on a state gives way where the inputs have a thousandth of their full effect. On a fitted model, a thirtieth
-	// of it may be the fit's error alone.
+	// A limit on a state gives way where the inputs have a thousandth of their full effect. On a fitted model, a
+	// thirtieth of it may be the fit's error alone.
 	const exact, fitted = 1e-6, 1e-3
 	softness := exact
 	if d.Task.Noisy {

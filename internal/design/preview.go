@@ -22,8 +22,8 @@ func (t *Task) Previews() bool {
 }
 
 // preview finds the optimal motion from x0 for a target that moves, with no limits, until it has settled on the last
-// one. The law for that last target is optimal but for an added input v(k) = G₂₂⁻¹ Σ γʲ H(j)'Λ r(k+j), where H(j) is the
-// loop's response to such an input, and r the target less its last.
+// one. The law for that last target is optimal but for an added input v(k) = G₂₂⁻¹ Σ γʲ H(j)'Λ r(k+j), where H(j) is
+// the loop's response to such an input, and r the target less its last.
 func (d *Design) preview(ctx context.Context, quick Solver) error {
 	t, target := d.Task, d.Course.Target
 	n, m := t.Dims()
@@ -40,7 +40,8 @@ func (d *Design) preview(ctx context.Context, quick Solver) error {
 	// run closes the loop from a deviation from the steady motion, and gives [y; u] at each step until it is at rest.
 	run := func(start []float64, added []float64) (signals []float64) {
 		const faded, longest = 1e-10, 5000
-		plant, law := system.From(system.Start(start, system.Held(start))), feedback.From(feedback.Start(start, feedback.Held(start)))
+		plant, law := system.From(system.Start(start, system.Held(start))), feedback.From(feedback.Start(start,
+			feedback.Held(start)))
 		y, peak, quiet := start, 0.0, 0
 		for k := 0; k*m < len(added) || quiet <= system.PastInputs+n && k < len(added)/m+longest; k++ {
 			u := law.AnswerWith(y, added[min(k*m, len(added)):min((k+1)*m, len(added))])
@@ -57,7 +58,8 @@ func (d *Design) preview(ctx context.Context, quick Solver) error {
 	pulls := make([]float64, 0, steps*(n+m))
 	for k := range steps {
 		away := lq.Motion(target.At(k, n, m)).Plus(-1, last, n, m)
-		pulls = append(pulls, product(t.Cost.At(0), mat.NewVecDense(n+m, slices.Concat(away.X, away.U))).RawMatrix().Data...)
+		pulls = append(pulls, product(t.Cost.At(0),
+			mat.NewVecDense(n+m, slices.Concat(away.X, away.U))).RawMatrix().Data...)
 	}
 	gradient := mat.NewDense(m, steps, nil)
 	for input := range m {

@@ -10,10 +10,10 @@ import (
 	"lqtui/internal/dense"
 )
 
-// activeSet minimises ‖v‖² subject to low ≤ free + Mv ≤ high, by a dual active-set method (Arnström, Bemporad and Axehill,
-// 2022). Row j·signals + s of M is that of signal s, j steps ahead. With A the rows that bind, each turned to point into
-// its range, v = A'λ for multipliers λ ≥ 0. Each iteration corrects λ by the residuals that v really leaves, so rounding
-// does not add up.
+// activeSet minimises ‖v‖² subject to low ≤ free + Mv ≤ high, by a dual active-set method (Arnström, Bemporad and
+// Axehill, 2022). Row j·signals + s of M is that of signal s, j steps ahead. With A the rows that bind, each turned to
+// point into its range, v = A'λ for multipliers λ ≥ 0. Each iteration corrects λ by the residuals that v really leaves,
+// so rounding does not add up.
 type activeSet struct {
 	law *Feedback
 	// free is each row's value with no correction, and growth each step's factor on its effects.
@@ -33,8 +33,8 @@ type activeSet struct {
 const (
 	// Tolerance is how far a row may miss, as a share of the sizes that went into it.
 	Tolerance = 1e-11
-	// LeastPivot, as a share of a row's squared length, stands in for the zero of a row that depends on the others. The
-	// step is then a long one, until another row leaves.
+	// LeastPivot is a share of a row's squared length. It stands in for the zero of a row that depends on the others.
+	// The step is then a long one, until another row leaves.
 	LeastPivot = 1e-12
 	// Refinements is the most whole steps in a row that are spent on rounding.
 	Refinements = 3
@@ -166,8 +166,8 @@ func (a *activeSet) add(row int, side int8) {
 	a.active, a.side[row], a.multipliers[last] = append(a.active, row), side, 0
 }
 
-// advance moves the multipliers so as to cancel the residuals. If one reaches zero on the way, it stops there, lets that
-// row go, and reports false.
+// advance moves the multipliers so as to cancel the residuals. If one reaches zero on the way, it stops there, lets
+// that row go, and reports false.
 func (a *activeSet) advance() bool {
 	step := a.step[:len(a.active)]
 	for i := range step {

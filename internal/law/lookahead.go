@@ -16,7 +16,8 @@ import (
 // Σ‖v(k)‖². So at each step the law runs itself on a model, with no limits, and then finds the least corrections v that
 // bring that path within them. While no limit binds they are zero.
 type Lookahead struct {
-	// Steps is the number of inputs that are corrected. Lead is the dead time, by which the states' rows lie further ahead.
+	// Steps is the number of inputs that are corrected. Lead is the dead time, by which the states' rows lie further
+	// ahead.
 	Steps, Lead int
 	// Model takes [z; u] to the next deviation. It repeats.
 	Model []*mat.Dense
@@ -28,7 +29,8 @@ type Lookahead struct {
 	Effects [][][]float64
 	// Growth is 1/√γ. Under a discount, the effects on the rows of step j are those times Growth^j.
 	Growth float64
-	// Learning is the share of the model's latest error that goes into its lasting one, which is added to each prediction.
+	// Learning is the share of the model's latest error that goes into its lasting one, which is added to each
+	// prediction.
 	Learning float64
 }
 
@@ -91,7 +93,8 @@ func (f *Feedback) Tabulate(l *Lookahead, softness float64) {
 			y := replica.Move(first+lag, u)
 			for s, w := range l.Watched {
 				if step, value := w.pick(lag, l.Lead, y, u, before); step >= 0 && step < l.Steps {
-					l.Effects[f.phase(first+step)][s][(l.Steps-1-step)*m+column] = value * math.Pow(l.Growth, -float64(step))
+					l.Effects[f.phase(first+step)][s][(l.Steps-1-step)*m+column] = value * math.Pow(l.Growth,
+						-float64(step))
 				}
 			}
 			copy(before, u)
@@ -136,7 +139,8 @@ type foresight struct {
 	y, before []float64
 	// expected is the deviation that the model gave for the present sample, and miss its lasting error.
 	expected, miss []float64
-	// foreseen says that all has gone as the ghost had it, with no limit in sight. The ghost then only goes a step further.
+	// foreseen says that all has gone as the ghost had it, with no limit in sight. The ghost then only goes a step
+	// further.
 	foreseen bool
 	activeSet
 }
@@ -148,8 +152,9 @@ func (f *Feedback) newForesight() *foresight {
 	blind := *f
 	blind.Lookahead = nil
 	return &foresight{
-		ghost: blind.Begin(), y: make([]float64, f.States), before: make([]float64, f.Inputs), expected: make([]float64, f.States),
-		miss: make([]float64, f.States), activeSet: newActiveSet(f),
+		ghost: blind.Begin(), y: make([]float64, f.States), before: make([]float64, f.Inputs),
+		expected: make([]float64, f.States),
+		miss:     make([]float64, f.States), activeSet: newActiveSet(f),
 	}
 }
 
@@ -161,7 +166,8 @@ func (r *FeedbackRun) learn(x []float64) {
 			miss = Wrap(miss, r.law.Turns[i])
 		}
 		surprise := miss - r.ahead.miss[i]
-		r.ahead.foreseen = r.ahead.foreseen && math.Abs(surprise) <= Tolerance*(math.Abs(x[i])+floats.Norm(r.deviation, 1))
+		r.ahead.foreseen = r.ahead.foreseen &&
+			math.Abs(surprise) <= Tolerance*(math.Abs(x[i])+floats.Norm(r.deviation, 1))
 		if i < r.law.States-r.law.Disturbances {
 			r.ahead.miss[i] += r.law.Lookahead.Learning * surprise
 		}
@@ -218,8 +224,8 @@ func (r *FeedbackRun) beginGhost() {
 	copy(g.last, r.last)
 }
 
-// foresee moves the ghost on a step, with any correction and no limits. It gives the input, with the one before it and the
-// states after it.
+// foresee moves the ghost on a step, with any correction and no limits. It gives the input, with the one before it and
+// the states after it.
 func (r *FeedbackRun) foresee(v []float64) (y, u, before []float64) {
 	f, a, g := r.law, r.ahead, r.ahead.ghost
 	nominal := g.nominalNow()

@@ -28,7 +28,8 @@ type Thresholds struct {
 	// InputMargin and SensorMargin are the least disk margins. At the inputs it allows ×1.2 in gain or 10° in phase,
 	// since a fitted model is seldom better than that. A sensor's gain is known more closely.
 	InputMargin, SensorMargin float64
-	// LimitExcess is the share of its motion by which a state may pass its limit. It allows for the error of a good fit.
+	// LimitExcess is the share of its motion by which a state may pass its limit. It allows for the error of a good
+	// fit.
 	LimitExcess float64
 
 	// Offset is the distance of the centre from an equilibrium, in standard deviations of the signals.

@@ -59,9 +59,11 @@ func (r *reader) lookahead(p *Problem) {
 	case d.Method.Learns() && d.Lookahead != 0:
 		r.fail(DesignLookahead, "learn has no look-ahead; remove it")
 	case d.Lookahead != 0 && longest == 0:
-		r.fail(DesignLookahead, "with so many gains and limits its tables would be too large; shorten the horizon, or set it to 0")
+		r.fail(DesignLookahead,
+			"with so many gains and limits its tables would be too large; shorten the horizon, or set it to 0")
 	case d.Lookahead > longest && (p.Steady || p.Cost.Horizon > longest):
-		r.fail(DesignLookahead, fmt.Sprintf("it is %d, but with these inputs, limits and horizon it can be at most %d", d.Lookahead, longest))
+		r.fail(DesignLookahead, fmt.Sprintf("it is %d, but with these inputs, limits and horizon it can be at most %d",
+			d.Lookahead, longest))
 	}
 	for i, turn := range p.Turns {
 		if turn > 0 && l.X != nil && !(math.IsInf(l.X[i].Low, 0) && math.IsInf(l.X[i].High, 0)) {

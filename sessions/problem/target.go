@@ -92,13 +92,15 @@ func (r *reader) target(p *Problem, context Context) {
 		t.X, t.U = append(t.X, point[:n]...), append(t.U, point[n:]...)
 	}
 	for m := len(p.Inputs); p.Steady && len(t.X) > n; t.X, t.U = t.X[:len(t.X)-n], t.U[:len(t.U)-m] {
-		if before := t.At(len(t.X)/n-2, n, m); !slices.Equal(before.X, point[:n]) || !slices.Equal(before.U, point[n:]) {
+		if before := t.At(len(t.X)/n-2, n, m); !slices.Equal(before.X, point[:n]) ||
+			!slices.Equal(before.U, point[n:]) {
 			break
 		}
 	}
 }
 
-// PreviewSteps is for how many steps a steady-state controller follows a target's expression. The last value then holds.
+// PreviewSteps is for how many steps a steady-state controller follows a target's expression. The last value then
+// holds.
 const PreviewSteps = 5000
 
 func (r *reader) series(p *Problem, key Key, names []string) []series {

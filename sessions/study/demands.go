@@ -31,7 +31,7 @@ func (o *Outcome) warnOfCourse() {
 	n, m := p.Dims()
 	applied := o.Center.Plus(1, lq.Motion(o.Loop.Run), n, m)
 	for i, limit := range p.Collect.Limit {
-		if u, _, beyond := furthestBeyond(applied.U[:len(o.Loop.U)], i, m, limit); beyond {
+		if u, beyond := furthestBeyond(applied.U[:len(o.Loop.U)], i, m, limit); beyond {
 			o.add(findingf(BeyondLimit, "the design asks for %s = %.4g, beyond the %g of collect.limit; "+
 				"set limits.u so that it plans within the limit, or raise R",
 				p.Inputs[i], u, limit.Clip(u)))
@@ -44,7 +44,7 @@ func (o *Outcome) warnOfCourse() {
 	for i, reach := range figures.reach {
 		mean := figures.means[n+i]
 		known := lq.Range{Low: mean - farBeyond*reach, High: mean + farBeyond*reach}
-		if u, _, beyond := furthestBeyond(o.Loop.U, i, m, known); beyond {
+		if u, beyond := furthestBeyond(o.Loop.U, i, m, known); beyond {
 			o.add(findingf(BeyondData, "from x0 the design moves %s %.3g times as far as the data do, "+
 				"where the plant may saturate or not be linear; set limits.u, raise R, or check x0",
 				p.Inputs[i], math.Abs(u-mean)/reach))
@@ -53,16 +53,16 @@ func (o *Outcome) warnOfCourse() {
 }
 
 // furthestBeyond finds where signal i of some interleaved ones is furthest outside a range, beyond rounding.
-func furthestBeyond(values []float64, i, signals int, limit lq.Range) (value float64, step int, beyond bool) {
+func furthestBeyond(values []float64, i, signals int, limit lq.Range) (value float64, beyond bool) {
 	const rounding = 1e-6
 	worst := 0.0
 	for at := i; at < len(values); at += signals {
 		v := values[at]
 		if excess := math.Abs(v - limit.Clip(v)); excess > max(worst, rounding*math.Abs(v), rounding*rounding) {
-			worst, value, step = excess, v, at/signals
+			worst, value = excess, v
 		}
 	}
-	return value, step, worst > 0
+	return value, worst > 0
 }
 
 func (o *Outcome) warnOfTarget() {
@@ -81,14 +81,16 @@ func (o *Outcome) warnOfTarget() {
 	holding := o.Center.Plus(1, o.Course.Target, n, m)
 	for i := 0; p.Steady && i < len(p.Limits.X); i++ {
 		if wish, limit := p.Target.X[i], p.Limits.X[i]; p.Target.Given[i] && limit.Clip(wish) != wish {
-			o.add(findingf(TargetNotHeld, "the target of %s is beyond limits.x, so it settles at %g", p.States[i], limit.Clip(wish)))
-		} else if x, _, beyond := furthestBeyond(holding.X, i, n, limit); beyond {
-			o.add(findingf(TargetNotHeld, "the target takes %s = %.4g, beyond limits.x, so the plant settles with that at %g",
+			o.add(findingf(TargetNotHeld, "the target of %s is beyond limits.x, so it settles at %g", p.States[i],
+				limit.Clip(wish)))
+		} else if x, beyond := furthestBeyond(holding.X, i, n, limit); beyond {
+			o.add(findingf(TargetNotHeld,
+				"the target takes %s = %.4g, beyond limits.x, so the plant settles with that at %g",
 				p.States[i], x, limit.Clip(x)))
 		}
 	}
 	for i, limit := range p.Limits.U {
-		if u, _, beyond := furthestBeyond(holding.U, i, m, limit); beyond {
+		if u, beyond := furthestBeyond(holding.U, i, m, limit); beyond {
 			o.add(findingf(TargetNotHeld, "no input within limits.u can hold the target: "+
 				"it takes %s = %.4g, and the limit is %g; choose a nearer target",
 				p.Inputs[i], u, limit.Clip(u)))

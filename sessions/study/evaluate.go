@@ -165,7 +165,9 @@ func (o *Outcome) findOptimum(ctx context.Context, model lq.Model) (err error) {
 // designOnPlant does for the plant itself what the design did for its model, with the same target and weights.
 func (o *Outcome) designOnPlant(ctx context.Context, plant lq.Model) error {
 	task := *o.made.Task
-	task.Course = &Course{Target: o.Course.Target, IntegralWeights: o.Course.IntegralWeights, Lookahead: o.Course.Lookahead}
+	task.Course = &Course{
+		Target: o.Course.Target, IntegralWeights: o.Course.IntegralWeights, Lookahead: o.Course.Lookahead,
+	}
 	by := o.designer(problem.Riccati)
 	by.Options = lq.Options{}
 	best, err := by.Make(ctx, o.sized(design.Tabulated(plant)), &task)

@@ -21,7 +21,8 @@ func (o *Outcome) Excesses() []Excess { return o.excesses }
 
 // DescribeExcess words one.
 func DescribeExcess(p *problem.Problem, e Excess) string {
-	return fmt.Sprintf("%s passes its limit of %g by %.3g at step %d", p.States[e.State], e.Limit, math.Abs(e.Value-e.Limit), e.Step)
+	return fmt.Sprintf("%s passes its limit of %g by %.3g at step %d", p.States[e.State], e.Limit,
+		math.Abs(e.Value-e.Limit), e.Step)
 }
 
 // Path is the motion that the look-ahead expects at a step of the run from x0, in the plant's own units. It is empty if
@@ -38,8 +39,8 @@ func (o *Outcome) Path(step int) lq.Motion {
 	return run.Path(measured.At(step, n, m).X)
 }
 
-// WorstWork is the most iterations that the look-ahead took in a step of the run from x0, and the number of steps in which
-// it ran out of them.
+// WorstWork is the most iterations that the look-ahead took in a step of the run from x0, and the number of steps in
+// which it ran out of them.
 func (o *Outcome) WorstWork() (iterations, unfinished int) {
 	n, m := o.Problem.Dims()
 	run, measured := o.made.Law.Begin(), o.Center.Plus(1, lq.Motion(o.Loop.Run), n, m)
@@ -106,7 +107,8 @@ func (o *Outcome) adviseOnLimits(ctx context.Context, cause Code) error {
 		t.Cause, t.Reason = BeyondLimit, "the inputs cannot keep that limit"
 		o.Findings = slices.DeleteFunc(o.Findings, func(f Finding) bool { return f.Text == t.Test })
 		if own, err := o.task.Run(ctx, o.made.Law, o.own); err == nil && len(o.task.Excesses(own.Run)) == 0 {
-			t.Reason, t.Advice = "the plant does what its model does not foresee", "tighten the limit, or improve the data"
+			t.Reason = "the plant does what its model does not foresee"
+			t.Advice = "tighten the limit, or improve the data"
 			return nil
 		}
 	}

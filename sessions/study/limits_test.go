@@ -39,7 +39,9 @@ limits = { u = 5, du = 1, x = { x3 = 0.15 } }
 
 // drive runs a controller on the problem's plant, whose input is scaled and then loaded. Before each step, change may
 // give new targets. It fails the test if an input passes a limit.
-func drive(t *testing.T, o *study.Outcome, steps int, gain, load float64, change func(int, *lq.ControllerState)) (run lq.Run) {
+func drive(
+	t *testing.T, o *study.Outcome, steps int, gain, load float64, change func(int, *lq.ControllerState),
+) (run lq.Run) {
 	t.Helper()
 	p, c := o.Problem, o.Controller().Reset()
 	n, m := p.Dims()
@@ -52,7 +54,8 @@ func drive(t *testing.T, o *study.Outcome, steps int, gain, load float64, change
 		run.X, run.U = append(run.X, x[:n]...), append(run.U, u...)
 		for i, v := range u {
 			moved := (v - last[i]) * (1 - 1e-12)
-			if p.Limits.U != nil && p.Limits.U[i].Clip(v) != v || p.Limits.Du != nil && k > 0 && p.Limits.Du[i].Clip(moved) != moved {
+			if p.Limits.U != nil && p.Limits.U[i].Clip(v) != v || p.Limits.Du != nil && k > 0 &&
+				p.Limits.Du[i].Clip(moved) != moved {
 				t.Fatalf("u(%d) = %v after %v", k, u, last)
 			}
 			last[i], u[i] = v, gain*v+load
@@ -80,7 +83,10 @@ func TestALookaheadKeepsWhatClippingLoses(t *testing.T) {
 		lookahead, steps int
 		state            int
 		limit, cost      float64
-	}{{"aircraft", 20, 100, 1, 0.5, 94896}, {limitedHeater, 30, 200, 0, 42, 8114.8}, {limitedCart, 30, 400, 2, 0.15, 4604.6}} {
+	}{
+		{"aircraft", 20, 100, 1, 0.5, 94896}, {limitedHeater, 30, 200, 0, 42, 8114.8},
+		{limitedCart, 30, 400, 2, 0.15, 4604.6},
+	} {
 		for _, lookahead := range []string{fmt.Sprint(c.lookahead), "auto"} {
 			o := solved(t, opened(t, c.text, "design.lookahead="+lookahead))
 			wantVerdict(t, o, study.Supported, "")
@@ -105,7 +111,8 @@ func TestUntilALimitBindsTheLawIsUnchanged(t *testing.T) {
 	wide := []string{"limits.u=1e4", "limits.du=1e4", "limits.x=1e4", "target.integral=x2"}
 	for _, more := range [][]string{nil, {"horizon=60"}, {"data.order=auto", "data.center=none", "collect.steps=200"}} {
 		inputs := func(lookahead string) []float64 {
-			o := solved(t, opened(t, limitedHeater, slices.Concat(wide, more, []string{"design.lookahead=" + lookahead})...))
+			o := solved(t, opened(t, limitedHeater,
+				slices.Concat(wide, more, []string{"design.lookahead=" + lookahead})...))
 			return drive(t, o, 60, 1.2, 3, nil).U
 		}
 		if !slices.Equal(inputs("12"), inputs("0")) {
@@ -118,7 +125,9 @@ func TestAStateLimitHoldsUnderALoadAndAWrongGain(t *testing.T) {
 	t.Parallel()
 	observed := []string{"data.order=auto", "data.center=none", "collect.steps=200"}
 	for _, settings := range [][]string{
-		nil, {"target.integral=x2"}, observed, append(observed, "target.integral=x2"), {"data.history=2", "target.integral=x2"},
+		nil, {"target.integral=x2"}, observed, append(observed, "target.integral=x2"), {
+			"data.history=2", "target.integral=x2",
+		},
 	} {
 		// This target would take x1 to 46.
 		o := solved(t, opened(t, limitedHeater, append(settings, "target.x={x2 = 30}")...))
@@ -130,7 +139,8 @@ func TestAStateLimitHoldsUnderALoadAndAWrongGain(t *testing.T) {
 			})
 			peak, held, last := highest(run.X, 0, 2), run.X[2*699], run.X[2*899+1]
 			if peak > 43.3 || math.Abs(held-42) > 0.01 || o.Problem.Target.Integral != nil && math.Abs(last-20) > 0.02 {
-				t.Errorf("%v, gain and load %v: x1 peaks at %.4g and settles at %.5g; x2 comes back to %.5g", settings, plant, peak, held, last)
+				t.Errorf("%v, gain and load %v: x1 peaks at %.4g and settles at %.5g; x2 comes back to %.5g", settings,
+					plant, peak, held, last)
 			}
 		}
 	}
@@ -198,7 +208,8 @@ func TestTheLookaheadAgreesWithThePlan(t *testing.T) {
 		for i := range start {
 			start[i] = math.Round(20*random.NormFloat64()) / 10
 		}
-		best, err := assessed(t, opened(t, "", append(settings, "x0="+problem.Numbers(start, 9).TOML())...)).Solve(t.Context(), nil)
+		best, err := assessed(t,
+			opened(t, "", append(settings, "x0="+problem.Numbers(start, 9).TOML())...)).Solve(t.Context(), nil)
 		if errors.As(err, new(study.Unmet)) || err == nil && best.Course.Plan.Status != lq.Optimal {
 			continue
 		}
@@ -218,7 +229,9 @@ func TestTheLookaheadAgreesWithThePlan(t *testing.T) {
 func TestAMovingTargetIsPreviewedInSteadyState(t *testing.T) {
 	moving := `target.x={x2 = "k < 40 ? 10 : k < 90 ? 26 : 15"}`
 	for _, settings := range [][]string{
-		{"limits.u=", "limits.du=", "limits.x="}, {"design.lookahead=40"}, {"design.lookahead=40", "cost.Rd=0.01", "target.integral=x2"},
+		{"limits.u=", "limits.du=", "limits.x="}, {"design.lookahead=40"}, {
+			"design.lookahead=40", "cost.Rd=0.01", "target.integral=x2",
+		},
 	} {
 		settings = append(settings, moving)
 		steady := solved(t, opened(t, limitedHeater, settings...))

@@ -209,9 +209,10 @@ func (a *Analysis) explain(err error, model design.Model) error {
 		if p.Limits.U != nil {
 			others = "limits.u and " + others
 		}
-		return p.Spec.Fault(problem.LimitsX, fmt.Sprintf("the plant cannot rest with %s at its limit of %g: within %s, "+
-			"it comes no nearer than about %.4g; widen one of them", p.States[clash.State],
-			p.Limits.X[clash.State].Clip(nearest), others, nearest))
+		return p.Spec.Fault(problem.LimitsX,
+			fmt.Sprintf("the plant cannot rest with %s at its limit of %g: within %s, "+
+				"it comes no nearer than about %.4g; widen one of them", p.States[clash.State],
+				p.Limits.X[clash.State].Clip(nearest), others, nearest))
 	}
 	if errors.Is(err, design.ErrCannotHold) {
 		return p.Spec.Fault(problem.TargetIntegral, err.Error()+", so their errors cannot be integrated; name others")
