@@ -105,6 +105,7 @@ func TestTheStartScreenShowsRecentSessionsAndWholeDescriptions(t *testing.T) {
 	d := drive(t, "")
 	for _, example := range examples.All() {
 		d.want(example.Summary)
+		d.keys("down")
 	}
 	for range 6 {
 		d.Open(sessions.Request{Problem: "dc-motor"})

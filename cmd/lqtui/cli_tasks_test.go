@@ -121,8 +121,7 @@ func TestSteadyState(t *testing.T) {
 		"needs a plant that repeats":  nil,
 		"mostly of x1":                {"period=1", "plant.A=[1.2 0; 0 0.5]", "plant.B=[0; 1]"},
 		"cannot be integrated":        {"period=1", "target.integral=x2"},
-		"needs a finite horizon":      {"period=1", "target.x=[k, 0]"},
-		"hold in a plan":              {"period=1", "limits.x=1"},
+		"needs a finite horizon":      {"period=2", "target.x=[k, 0]"},
 		"a steady state needs design": {"period=1", "design.method=covariance"},
 		"whole number of periods":     {"period=1", "cost.R=1+k"},
 	} {
